@@ -1,0 +1,1 @@
+"""Basel Allocator: choose a stock portfolio under a Basel capital limit."""

@@ -1,0 +1,29 @@
+"""How figures are shown. Inside the library each is a daily decimal fraction of the portfolio's value."""
+
+import math
+from enum import StrEnum
+
+TRADING_DAYS = 252
+
+
+class Unit(StrEnum):
+    """A display unit. Its value is the text for an axis, a column or a control."""
+
+    PORTFOLIO = "% of portfolio"
+    DAILY_LOSS = "% loss in a day"
+    ANNUAL_RETURN = "% a year"
+    VARIANCE = "daily %²"
+    PERCENT = "%"
+
+    @property
+    def scale(self) -> float:
+        """What to multiply a library figure by to show it in this unit."""
+        return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.VARIANCE: 1e4}.get(self, 100.0)
+
+    def show(self, value: float, decimals: int = 2) -> str:
+        """A figure as it reads in a sentence, such as `9.00% a year`. Small ones keep three digits."""
+        shown = value * self.scale
+        if 1e-7 < abs(shown) < 1:
+            decimals = max(decimals, min(6, decimals - math.floor(math.log10(abs(shown)))))
+        suffix = {Unit.ANNUAL_RETURN: "% a year", Unit.VARIANCE: " %²"}.get(self, "%")
+        return f"{round(shown, decimals) + 0.0:.{decimals}f}{suffix}"
