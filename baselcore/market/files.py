@@ -1,0 +1,121 @@
+"""The user's own files as a source of returns."""
+
+import base64
+import hashlib
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import pandas as pd
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from baselcore.errors import InputError, Settings
+from baselcore.market.bounds import MAX_STOCKS, check_bytes
+from baselcore.market.market import Market, Progress
+from baselcore.market.reader.history import read_market
+from baselcore.market.reader.options import ReadOptions
+from baselcore.market.tickers import list_names
+
+SUFFIXES = ("csv", "tsv", "txt", "xlsx", "parquet")
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+class DataFile(Settings):
+    """A file, known by its name and digest. A saved study may leave its content out."""
+
+    name: str = Field(title="File name", min_length=1)
+    digest: str = Field(title="File digest", pattern="^[0-9a-f]{64}$", description="The content's SHA-256.")
+    content: bytes | None = Field(None, title="File content", repr=False)
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> Self:
+        """The file with this name and content."""
+        return cls(name=name, digest=hashlib.sha256(content).hexdigest(), content=content)
+
+    @field_validator("content", mode="before")
+    @classmethod
+    def _from_base64(cls, content: Any) -> Any:
+        return base64.b64decode(content, validate=True) if isinstance(content, str) else content
+
+    @field_serializer("content", when_used="json-unless-none")
+    def _to_base64(self, content: bytes) -> str:
+        return base64.b64encode(content).decode()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.content is not None and hashlib.sha256(self.content).hexdigest() != self.digest:
+            raise InputError(
+                f"The content of {self.name} does not match its digest. Supply the original file."
+            )
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DataFile) and (self.name, self.digest) == (other.name, other.digest)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.digest))
+
+
+class Files(Settings):
+    """Prices or returns in CSV, TSV, text, xlsx or Parquet files: wide, long, or one a stock."""
+
+    kind: Literal["files"] = "files"
+    files: tuple[DataFile, ...] = Field(min_length=1, max_length=MAX_STOCKS, title="Files")
+    options: ReadOptions = Field(ReadOptions(), title="Reading options")
+
+    @classmethod
+    def from_paths(cls, paths: Paths, options: ReadOptions | None = None) -> Self:
+        """Some files, and the data files directly inside some folders. Sizes are checked before reading."""
+        given = [paths] if isinstance(paths, str | os.PathLike) else paths
+        try:
+            found = list(dict.fromkeys(file for path in given for file in _files_at(Path(path).expanduser())))
+            if not 1 <= len(found) <= MAX_STOCKS:
+                raise InputError(f"There are {len(found):,} files to read. Give 1 to {MAX_STOCKS:,}.")
+            check_bytes(sum(file.stat().st_size for file in found), list_names([f.name for f in found], 3))
+            files = tuple(DataFile.of(_printable(file.name), file.read_bytes()) for file in found)
+        except OSError as error:
+            raise InputError(f"Cannot read {error.filename}: {error.strerror}. Check the path.") from None
+        return cls(files=files, options=options or ReadOptions())
+
+    def load(self, progress: Progress | None = None) -> Market:
+        absent = [f"{file.name} (SHA-256 {file.digest[:12]}…)" for file in self.files if file.content is None]
+        if absent:
+            raise InputError(
+                f"This study names its data but does not hold it. Supply {list_names(absent)}.", "files"
+            )
+        contents = [(file.name, file.content or b"") for file in self.files]
+        check_bytes(sum(len(content) for _, content in contents), list_names([f.name for f in self.files], 3))
+        return read_market(contents, self.options, progress)
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not path.is_dir():
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not an ordinary file. Save the data to a file first.")
+        return [path]
+    # Names that start with a dot or `~$` are what editors and Excel leave beside an open file.
+    files = [
+        file
+        for file in sorted(path.iterdir())
+        if file.is_file() and file.suffix[1:].lower() in SUFFIXES and not file.name.startswith((".", "~$"))
+    ]
+    if not files:
+        raise InputError(f"The folder {path} holds no data file. Names must end in {', '.join(SUFFIXES)}.")
+    return files
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="replace").decode()
+
+
+def read_returns(paths: Paths, **options: Any) -> pd.DataFrame:
+    """The daily returns in some files or folders, a column a ticker. `options` are those of `ReadOptions`.
+
+    Whatever was filled or dropped is issued as a warning.
+    """
+    market = Files.from_paths(paths, ReadOptions(**options)).load()
+    for note in market.notes:
+        warnings.warn(note, stacklevel=2)
+    return market.returns

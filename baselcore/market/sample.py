@@ -1,0 +1,37 @@
+"""Twenty real stocks that ship with the package. `data/NOTICE` gives their source and terms."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Literal
+
+import pandas as pd
+
+from baselcore.errors import Settings
+from baselcore.market.gaps import market_from_prices
+from baselcore.market.market import Market, Progress
+
+SAMPLE_NOTICE = (
+    "The sample is for demonstration only, not for investment, trading or commercial use. It holds the "
+    "adjusted closes of 20 S&P 500 stocks from 2005 to 2022, from the skfolio project."
+)
+
+
+class Sample(Settings):
+    """The bundled sample: 20 S&P 500 stocks from 2005 to 2022. It needs no network."""
+
+    kind: Literal["sample"] = "sample"
+
+    def load(self, progress: Progress | None = None) -> Market:
+        return _sample()
+
+
+@cache
+def _sample() -> Market:
+    with (files("baselcore.market") / "data" / "sample.csv.gz").open("rb") as stream:
+        prices = pd.read_csv(stream, compression="gzip", index_col="Date", parse_dates=True)
+    return market_from_prices("Sample", prices)
+
+
+def sample_returns() -> pd.DataFrame:
+    """The daily returns of the bundled sample, a column a ticker. For demonstration only."""
+    return _sample().returns.copy()

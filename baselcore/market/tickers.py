@@ -1,0 +1,39 @@
+"""Matching the tickers that a user types to those in the data."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+
+from baselcore.errors import InputError
+
+
+def ticker_key(ticker: str) -> str:
+    """What all spellings of one ticker share: `brk.b`, `BRK/B` and `BRK-B` give the same key."""
+    return re.sub(r"[./ ]", "-", ticker.strip().upper())
+
+
+def split_tickers(text: str) -> tuple[str, ...]:
+    """The tickers in a pasted list, each once, however they are separated."""
+    return tuple(dict.fromkeys(re.findall(r"""[^\s,;|"'\[\]]+""", text.upper())))
+
+
+def match_tickers(wanted: Iterable[str], known: Sequence[str], setting: str = "tickers") -> list[str]:
+    """The data's own spelling of each wanted ticker, each once and in the order given."""
+    exact = set(known)
+    by_key = {ticker_key(ticker): ticker for ticker in known}
+    found = {name: name if name in exact else by_key.get(ticker_key(name), "") for name in wanted}
+    unknown = [name for name, ticker in found.items() if not ticker]
+    if unknown:
+        near = difflib.get_close_matches(ticker_key(unknown[0][:40]), by_key, n=3)
+        hint = f"Did you mean {' or '.join(by_key[key] for key in near)}?" if near else ""
+        message = f"The data has no {list_names([repr(name[:40]) for name in unknown])}."
+        raise InputError(f"{message} {hint or f'It holds {list_names(known, 20)}.'}", setting)
+    return list(dict.fromkeys(found.values()))
+
+
+def list_names(names: Iterable[str], most: int = 8) -> str:
+    """Names as they read in a sentence: `A, B and C`, or `A, B and 12 more`."""
+    shown = list(names)
+    if len(shown) > most:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
