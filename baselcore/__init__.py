@@ -1,1 +1,30 @@
-"""Basel Allocator: choose a stock portfolio under a Basel capital limit."""
+"""Basel Allocator: choose a stock portfolio under a Basel capital limit.
+
+The names listed here are the public API. Each is imported on first use, so that the command line starts
+at once.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_PUBLIC = {
+    "errors": ["InputError"],
+    "market": ["Files", "Regime", "Sample", "Simulator", "Yahoo", "read_returns", "sample_returns"],
+    "risk": ["FRTB", "Basel2", "Basel25", "Basel3", "CVaR", "Scenarios", "VaR", "Variance"],
+    "model": ["Cap", "Mandate", "NegativeReturn", "Problem", "Solution", "Status", "Stop", "Turnover"],
+    "solvers": ["solve"],
+    "study": ["Study"],
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,10 +20,13 @@ class Unit(StrEnum):
         """What to multiply a library figure by to show it in this unit."""
         return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.VARIANCE: 1e4}.get(self, 100.0)
 
+    def decimals(self, value: float, least: int = 2) -> int:
+        """How many decimals a figure is shown with: `least`, or more for a figure below one."""
+        shown = abs(value * self.scale)
+        return max(least, min(6, least - math.floor(math.log10(shown)))) if 1e-7 < shown < 1 else least
+
     def show(self, value: float, decimals: int = 2) -> str:
-        """A figure as it reads in a sentence, such as `9.00% a year`. Small ones keep three digits."""
-        shown = value * self.scale
-        if 1e-7 < abs(shown) < 1:
-            decimals = max(decimals, min(6, decimals - math.floor(math.log10(abs(shown)))))
+        """A figure as it reads in a sentence, such as `9.00% a year`."""
+        decimals = self.decimals(value, decimals)
         suffix = {Unit.ANNUAL_RETURN: "% a year", Unit.VARIANCE: " %²"}.get(self, "%")
-        return f"{round(shown, decimals) + 0.0:.{decimals}f}{suffix}"
+        return f"{round(value * self.scale, decimals) + 0.0:.{decimals}f}{suffix}"

@@ -1,0 +1,23 @@
+"""A problem, its limits, and what a solver may say about it."""
+
+from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
+from baselcore.model.mandate import Mandate
+from baselcore.model.problem import Cap, NegativeReturn, Problem, Turnover
+from baselcore.model.solution import Figures, Iteration, Solution, Status, Stop
+
+__all__ = [
+    "Cap",
+    "Conflict",
+    "Figures",
+    "Iteration",
+    "Kind",
+    "Limit",
+    "LimitUse",
+    "Mandate",
+    "NegativeReturn",
+    "Problem",
+    "Solution",
+    "Status",
+    "Stop",
+    "Turnover",
+]

@@ -1,0 +1,161 @@
+"""What a solver returns, whichever one ran."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Self
+
+import pandas as pd
+
+from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
+from baselcore.model.problem import Problem
+from baselcore.risk import Array
+
+
+class Status(StrEnum):
+    """What a result may claim."""
+
+    OPTIMAL = "optimal"
+    """Meets every limit, and is proved best to a relative 1e-6."""
+    FEASIBLE = "feasible"
+    """Meets every limit; not proved best."""
+    INFEASIBLE = "infeasible"
+    """Proved that nothing fits."""
+    NOT_FOUND = "not_found"
+    """Nothing that fits was found, with no proof that there is none."""
+    VIOLATES_LIMITS = "violates_limits"
+    """A raw ADM's last iterate, which breaks a limit."""
+
+
+class Stop(StrEnum):
+    """Why a run ended."""
+
+    CONVERGED = "converged"
+    ITERATIONS = "iterations"
+    TIME = "time"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    """One step of a solve. The residuals are the ADM's, and None in other phases.
+
+    `weights` are kept for problems of at most ten assets, so that a path can be drawn.
+    """
+
+    phase: str
+    seconds: float
+    objective: float
+    violation: float
+    primal_residual: float | None = None
+    dual_residual: float | None = None
+    weights: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """A portfolio and how it stands in a problem, all computed from its weights."""
+
+    weights: pd.Series
+    objective: float
+    risk: float | None
+    capital: float | None
+    expected_return: float
+    turnover: float | None
+    violation: float
+    limits: tuple[LimitUse, ...]
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        weights: Mapping[str, float] | pd.Series | Array,
+        shadow_prices: Mapping[Limit, float] | None = None,
+    ) -> Self:
+        vector = problem.scenarios.align(weights)
+        values = {measure: gauge.value(vector) for measure, gauge in problem.gauges.items()}
+        prices = shadow_prices or {}
+        return cls(
+            pd.Series(vector, pd.Index(problem.scenarios.tickers, name="ticker"), name="weight"),
+            problem.objective(vector),
+            None if problem.risk_measure is None else values[problem.risk_measure],
+            None if problem.rule is None else values[problem.rule],
+            float(problem.scenarios.mean @ vector),
+            None if problem.held is None else problem.turnover(vector),
+            problem.violation(vector),
+            tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The answer to a problem. Figures are daily decimals, and None where there is no portfolio.
+
+    `bound` is a proved limit on the objective: none can be lower or, for the greatest return, higher.
+    `conflicts` are the limits that stand in the way, and `nearest` the closest miss, where nothing fits.
+    `adm` is the ADM's own iterate before the finish. `seconds` is the whole solve, and `phases` its parts.
+    Shadow prices are `local` where the problem is not convex: they hold while the same days are the worst.
+    """
+
+    solver: str
+    status: Status
+    stop: Stop
+    message: str
+    figures: Figures | None = None
+    bound: float | None = None
+    conflicts: tuple[Conflict, ...] = ()
+    nearest: Figures | None = None
+    adm: Figures | None = None
+    local: bool = False
+    iterations: int = 0
+    seconds: float = 0.0
+    phases: Mapping[str, float] = field(default_factory=dict)
+    history: tuple[Iteration, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def meets_limits(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+    @property
+    def weights(self) -> pd.Series | None:
+        """Weights by ticker."""
+        return self.figures and self.figures.weights
+
+    @property
+    def objective(self) -> float | None:
+        return self.figures and self.figures.objective
+
+    @property
+    def risk(self) -> float | None:
+        return self.figures and self.figures.risk
+
+    @property
+    def capital(self) -> float | None:
+        return self.figures and self.figures.capital
+
+    @property
+    def expected_return(self) -> float | None:
+        return self.figures and self.figures.expected_return
+
+    @property
+    def limits(self) -> tuple[LimitUse, ...]:
+        """How the portfolio stands against each limit, with shadow prices."""
+        return self.figures.limits if self.figures else ()
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to its bound, as a share of the objective."""
+        if self.bound is None or not self.objective or not self.meets_limits:
+            return None
+        return abs(self.objective - self.bound) / abs(self.objective)
+
+    @property
+    def least_capital(self) -> float | None:
+        """Where the cap is too low: the least capital found that meets the other limits."""
+        return next((c.needed for c in self.conflicts if c.limit.is_capital), None)
+
+    @property
+    def highest_return(self) -> float | None:
+        """Where the target is too high: the highest return found that the other limits allow."""
+        return next((c.needed for c in self.conflicts if c.limit.kind is Kind.RETURN), None)

@@ -1,0 +1,100 @@
+"""A result in plain words."""
+
+from collections.abc import Sequence
+
+from baselcore.model.limits import Conflict, Kind, LimitUse
+from baselcore.model.problem import Problem
+from baselcore.model.solution import Figures, Status, Stop
+
+_CUT_SHORT = {Stop.TIME: " The time limit ended the search.", Stop.CANCELLED: " The search was cancelled."}
+
+
+def describe_portfolio(
+    problem: Problem, status: Status, stop: Stop, figures: Figures, bound: float | None
+) -> str:
+    if status is Status.OPTIMAL:
+        return "This portfolio meets every limit, and is proved to be the best."
+    if status is Status.VIOLATES_LIMITS:
+        return f"The ADM's last iterate is no answer: {_misses(figures)}.{_CUT_SHORT.get(stop, '')}"
+    text = "This portfolio meets every limit, but is not proved to be the best."
+    if bound is not None:
+        goal = problem.minimize
+        text += (
+            f" {goal.label} cannot be {'below' if problem.sense > 0 else 'above'} {goal.unit.show(bound)}."
+        )
+    return text + _CUT_SHORT.get(stop, "")
+
+
+def describe_failure(
+    problem: Problem, status: Status, stop: Stop, conflicts: Sequence[Conflict], nearest: Figures | None
+) -> str:
+    asked = _request(problem, conflicts)
+    if status is Status.INFEASIBLE:
+        text = f"No portfolio {asked}.{_arithmetic(problem)}"
+    else:
+        text = f"No portfolio was found that {asked}, though one may exist.{_CUT_SHORT.get(stop, '')}"
+    changes = [
+        f"a {c.limit.label} of {c.limit.unit.show(c.workable)}"
+        + ("" if _in_request(c) else f" (now {c.limit.unit.show(c.limit.bound)})")
+        for c in conflicts
+    ]
+    if changes:
+        return (
+            f"{text} It would work with {(' and ' if conflicts[0].together else ', or with ').join(changes)}."
+        )
+    return f"{text} The nearest miss: {_misses(nearest)}." if nearest else text
+
+
+def describe_price(problem: Problem, use: LimitUse) -> str | None:
+    """What loosening a binding limit by one displayed unit would do to the objective."""
+    if not use.shadow_price:
+        return None
+    limit, goal = use.limit, problem.minimize
+    change = limit.sign * use.shadow_price / limit.unit.scale
+    step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "one percentage point")
+    amount = goal.unit.show(abs(change)).replace("% a year", " points a year").removesuffix("%")
+    return (
+        f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} by {step} "
+        f"{'raises' if change > 0 else 'lowers'} {goal.label} by {amount}{' points' * amount[-1].isdigit()}."
+    )
+
+
+def _in_request(conflict: Conflict) -> bool:
+    return conflict.limit.kind in (Kind.RETURN, Kind.CAP)
+
+
+def _request(problem: Problem, conflicts: Sequence[Conflict]) -> str:
+    if conflicts and not any(map(_in_request, conflicts)):
+        return "meets the mandate"
+    parts = []
+    for limit in sorted(problem.limits, key=lambda limit: limit.kind is Kind.CAP):
+        amount = limit.unit.show(limit.bound)
+        if limit.kind is Kind.RETURN:
+            parts.append(f"earns {amount}")
+        elif limit.measure and (not conflicts or any(c.limit == limit for c in conflicts)):
+            held = f"{amount} capital" if limit.is_capital else f"a {limit.measure.label} of {amount}"
+            parts.append(f"{'on' if parts else 'gets by on'} {held}")
+    if any(limit.kind not in (Kind.RETURN, Kind.CAP) for limit in problem.limits):
+        parts.append("within the mandate" if parts else "meets the mandate")
+    return " ".join(parts) or "meets the limits"
+
+
+def _arithmetic(problem: Problem) -> str:
+    lower, upper = problem.bounds
+    if lower.sum() > 1 + 1e-9:
+        return f" The least weights of the {len(lower)} assets add up to {lower.sum():.1%}, more than 100%."
+    if upper.sum() < 1 - 1e-9:
+        return (
+            f" The greatest weights of the {len(upper)} assets add up to {upper.sum():.1%}, less than 100%."
+        )
+    return ""
+
+
+def _misses(figures: Figures) -> str:
+    misses = [
+        f"it misses the {use.limit.label} of {use.limit.unit.show(use.limit.bound)} "
+        f"by {use.limit.unit.show(abs(use.value - use.limit.bound))}"
+        for use in figures.limits
+        if not use.met
+    ]
+    return ", and ".join(misses) or "its weights break their bounds"

@@ -1,0 +1,1 @@
+"""Files to hand on: CSV, a workbook and an HTML report."""

@@ -1,0 +1,22 @@
+"""Windows of returns, and the measures taken over them. A Basel rule is a measure."""
+
+from baselcore.risk.measures import MEASURES, CVaR, Measure, VaR, Variance
+from baselcore.risk.rules import FRTB, Basel2, Basel3, Basel25
+from baselcore.risk.scenarios import CASH, Scenarios
+from baselcore.risk.windows import Array, Windows
+
+__all__ = [
+    "CASH",
+    "FRTB",
+    "MEASURES",
+    "Array",
+    "Basel2",
+    "Basel3",
+    "Basel25",
+    "CVaR",
+    "Measure",
+    "Scenarios",
+    "VaR",
+    "Variance",
+    "Windows",
+]

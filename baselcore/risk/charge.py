@@ -1,0 +1,110 @@
+"""A measure applied to some scenarios: its value, its gradient, its proximal step and its projection.
+
+Both kinds work on *stacks* of losses, one for each of their `runs` of windows.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from baselcore.risk.roots import falling_root
+from baselcore.risk.tail import Ranked
+from baselcore.risk.terms import Term, WorstWindow
+from baselcore.risk.windows import Array, Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Charge:
+    """A sum of terms over per-window VaR or CVaR. Plain VaR and CVaR are one term with one window."""
+
+    terms: tuple[Term, ...]
+
+    @property
+    def runs(self) -> tuple[Windows, ...]:
+        return tuple(term.windows for term in self.terms)
+
+    def value(self, weights: Array) -> float:
+        return self.value_of([run.stack(run.losses(weights)) for run in self.runs])
+
+    def value_of(self, stacks: list[Array]) -> float:
+        pairs = zip(self.terms, stacks, strict=True)
+        return float(sum(term.side_values(term.tail.values(stack)).max() for term, stack in pairs))
+
+    def contributions(self, weights: Array) -> Array:
+        """Each stock's share of the value: its weight times its losses on the days that decide."""
+        return -weights * sum(term.day_weights(weights) @ term.windows.returns for term in self.terms)
+
+    def prox(self, stacks: list[Array], step: float) -> list[Array]:
+        """The x that minimises step * value(x) + |x - stacks|²/2."""
+        return [ranked.lowered(term.split(ranked, step)[0]) for term, ranked in self._ranked(stacks)]
+
+    def project(self, stacks: list[Array], limit: float) -> list[Array]:
+        """The nearest stacks with a value of at most `limit`: the proximal step whose size meets it."""
+        pairs = self._ranked(stacks)
+        value = sum(term.side_values(ranked.values).max() for term, ranked in pairs)
+        if value <= limit:
+            return stacks
+        if len(pairs) == 1 and isinstance(worst := pairs[0][0], WorstWindow):
+            return [pairs[0][1].lowered(worst.steps_under(pairs[0][1], limit))]
+        splits: list[tuple[Array, float, float]] = []
+
+        def excess(step: Array) -> tuple[Array, Array]:
+            splits[:] = [term.split(ranked, step[0]) for term, ranked in pairs]
+            return np.array([sum(s[1] for s in splits) - limit]), np.array([sum(s[2] for s in splits)])
+
+        falling_root(excess, 1, abs(value) + abs(limit))
+        return [ranked.lowered(split[0]) for (_, ranked), split in zip(pairs, splits, strict=True)]
+
+    def thinned(self, most: int) -> Self:
+        """An approximation from at most `most` windows a term."""
+        return replace(self, terms=tuple(replace(t, windows=t.windows.thinned(most)) for t in self.terms))
+
+    def _ranked(self, stacks: list[Array]) -> list[tuple[Term, Ranked]]:
+        return [(term, Ranked(term.tail, stack)) for term, stack in zip(self.terms, stacks, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The population variance of the losses in a single window."""
+
+    sample: Windows
+
+    @property
+    def runs(self) -> tuple[Windows, ...]:
+        return (self.sample,)
+
+    @cached_property
+    def factor(self) -> Array:
+        """F, days × stocks, such that the variance is |F u|²."""
+        returns = self.sample.returns
+        return (returns - returns.mean(axis=0)) / np.sqrt(len(returns))
+
+    def value(self, weights: Array) -> float:
+        return self.value_of([self.sample.losses(weights)])
+
+    def value_of(self, stacks: list[Array]) -> float:
+        return float(stacks[0].var())
+
+    def contributions(self, weights: Array) -> Array:
+        """Each stock's weight times its covariance with the portfolio."""
+        return weights * (self.factor @ weights @ self.factor)
+
+    def prox(self, stacks: list[Array], step: float) -> list[Array]:
+        """Shrink the losses towards their mean."""
+        return self._shrunk(stacks[0], 1 / (1 + 2 * step / self.sample.length))
+
+    def project(self, stacks: list[Array], limit: float) -> list[Array]:
+        variance = self.value_of(stacks)
+        return stacks if variance <= limit else self._shrunk(stacks[0], np.sqrt(limit / variance))
+
+    def thinned(self, most: int) -> Self:
+        return self
+
+    @staticmethod
+    def _shrunk(stack: Array, ratio: float) -> list[Array]:
+        return [stack.mean() + ratio * (stack - stack.mean())]
+
+
+Gauge = Charge | Spread

@@ -1,0 +1,204 @@
+"""Everything that the measures need to know about the market on one date."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from baselcore.errors import InputError
+from baselcore.market.sp500 import sector_of
+from baselcore.market.tickers import list_names
+from baselcore.risk import history
+from baselcore.risk.stress import PAPER_STRESS, Period, as_day, as_period
+from baselcore.risk.windows import Array, Windows
+
+CASH = "Cash (risk-free)"
+WINDOW_DAYS = 504
+WINDOW_COUNT = 60
+HOLDING_DAYS = 10
+FRTB_START = date(2007, 1, 1)
+FRTB_FIRST_DAY = date(2006, 12, 18)  # in the ten trading days that end on the first one of 2007
+FRTB_WINDOW = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """The normal and stressed windows, the risk sample Ỹ and the expected returns μ of some stocks.
+
+    Build one with `from_returns`. `history` holds the stocks' returns up to `as_of`, and `left_out` names
+    each stock that lacks a needed day, with the reason.
+    """
+
+    history: pd.DataFrame
+    normal: Windows
+    stressed: Windows
+    sample: Windows
+    mean: Array
+    as_of: date
+    stress: Period
+    sectors: Mapping[str, str]
+    left_out: Mapping[str, str]
+
+    @classmethod
+    def from_returns(
+        cls,
+        returns: pd.DataFrame,
+        *,
+        as_of: date | str | None = None,
+        stress: Sequence[date | str] | str = PAPER_STRESS,
+        window: int = WINDOW_DAYS,
+        windows: int = WINDOW_COUNT,
+        sectors: Mapping[str, str] | None = None,
+        complete_over: Sequence[Period] = (),
+    ) -> Self:
+        """Cut daily simple returns (dates × tickers) into `windows` normal and as many stressed windows.
+
+        The normal ones hold `window` days and the newest ends on `as_of`, by default the last day. The
+        stressed ones slide over the `stress` period. Ỹ is every day in some window, once, and μ the mean of
+        all the windows' rows. A stock is left out unless it has a return on each of those days, and on each
+        day of the periods in `complete_over`. An S&P 500 member has its own sector unless `sectors` says.
+        """
+        table = history.checked(returns)
+        dates = pd.DatetimeIndex(table.index)
+        period = as_period(stress)
+        last = dates[-1].date() if as_of is None else as_day(as_of, "as_of")
+        normal = history.normal_days(dates, last, window, windows)
+        stressed = history.stressed_days(dates, period, windows)
+        needs = {
+            "choose an as-of date and normal windows inside its history": normal,
+            "choose a stress period inside its history": stressed,
+        }
+        for first, end in complete_over:
+            days = np.arange(len(dates))[dates.slice_indexer(pd.Timestamp(first), pd.Timestamp(end))]
+            if len(days):
+                span = f"{dates[days[0]].date()} to {dates[days[-1]].date()}"
+                needs[f"choose a rule and a risk sample that do not need {span}"] = days
+        left_out = history.incomplete(table, needs)
+        if len(left_out) == table.shape[1]:
+            ticker, reason = next(iter(left_out.items()))
+            raise InputError(f"No stock has all the days needed. Take {ticker}: {reason}.", "stress")
+        table = table.drop(columns=list(left_out))
+        values = table.to_numpy()
+
+        def cut(name: str, days: Array, length: int) -> Windows:
+            return Windows(name, np.ascontiguousarray(values[days]), dates[days], length)
+
+        every = np.union1d(normal, stressed)
+        runs = cut("normal", normal, window), cut("stressed", stressed, len(stressed) - windows + 1)
+        mean = sum(run.coverage @ run.returns for run in runs) / sum(run.coverage.sum() for run in runs)
+        return cls(
+            table.iloc[: normal[-1] + 1],
+            *runs,
+            cut("risk sample", every, len(every)),
+            np.asarray(mean),
+            dates[normal[-1]].date(),
+            period,
+            {ticker: (sectors or {}).get(ticker) or sector_of(ticker) for ticker in table.columns},
+            left_out,
+        )
+
+    @cached_property
+    def tickers(self) -> tuple[str, ...]:
+        return tuple(self.history.columns)
+
+    @cached_property
+    def is_stock(self) -> Array:
+        """False for cash, and true for every other asset."""
+        return np.array([ticker != CASH for ticker in self.tickers])
+
+    @cached_property
+    def ten_day(self) -> Windows:
+        """Windows of 250 overlapping ten-day returns, compounded per stock, that end in 2007 or later."""
+        first = max(self.history.index.searchsorted(pd.Timestamp(FRTB_START)) - HOLDING_DAYS + 1, 0)
+        table = self.history.iloc[first:].loc[pd.Timestamp(FRTB_FIRST_DAY) :]
+        days = len(table) - HOLDING_DAYS + 1
+        if days < FRTB_WINDOW:
+            raise InputError(
+                f"FRTB needs {FRTB_WINDOW} ten-day returns between {FRTB_START} and {self.as_of}, and there "
+                f"are {max(days, 0)}. Choose a later as-of date, or another rule.",
+                "as_of",
+            )
+        young = table.columns[table.isna().any()]
+        if len(young):
+            raise InputError(
+                f"FRTB needs every return since {table.index[0].date()}, and some are missing for "
+                f"{list_names(young)}. Leave those out, or choose another rule.",
+                "exclude",
+            )
+        growth = 1 + np.ascontiguousarray(table.to_numpy())
+        compounded = growth[:days].copy()
+        for offset in range(1, HOLDING_DAYS):
+            compounded *= growth[offset : offset + days]
+        return Windows("ten-day", compounded - 1, table.index[HOLDING_DAYS - 1 :], FRTB_WINDOW)
+
+    def align(self, figures: Mapping[str, float] | pd.Series | Array, setting: str | None = None) -> Array:
+        """Figures by ticker as an array in the order of `tickers`, with zero for a stock not named."""
+        if isinstance(figures, np.ndarray):
+            return figures
+        series = pd.Series(figures, dtype=float)
+        if series.isna().any() or np.isinf(series).any():
+            name = series.index[~np.isfinite(series)][0]
+            raise InputError(f"The figure for {name} is {series[name]}. Give a finite number.", setting)
+        self.require(list(series.index[series != 0]), setting)
+        return series.reindex(self.history.columns, fill_value=0.0).to_numpy()
+
+    def require(self, tickers: Sequence[str], setting: str | None = None) -> None:
+        """Refuse a ticker that is not among these stocks."""
+        for ticker in tickers:
+            if ticker in self.left_out:
+                raise InputError(f"{ticker} was left out: {self.left_out[ticker]}.", setting)
+            if ticker not in self.history.columns:
+                raise InputError(
+                    f"{ticker} is not among the {len(self.tickers)} chosen assets. Add it to the data, or "
+                    "remove it here.",
+                    setting,
+                )
+
+    def with_mean(self, mean: Mapping[str, float] | pd.Series) -> Self:
+        """Use these daily expected returns. A stock that is not named keeps its own."""
+        self.require(list(mean.keys()), "own_means")
+        named = np.array([ticker in mean for ticker in self.tickers])
+        return replace(self, mean=np.where(named, self.align(mean, "own_means"), self.mean))
+
+    def with_sample(self, returns: pd.DataFrame) -> Self:
+        """Measure variance, VaR and CVaR over these days. Capital stays on the windows."""
+        table = returns.reindex(columns=self.history.columns)
+        if len(table) < 2 or not np.isfinite(table.to_numpy(dtype=float)).all():
+            raise InputError(
+                f"The risk sample has {len(table)} days. It needs two or more, with a return for every stock "
+                "on each. Choose a period inside the data, before the as-of date.",
+                "risk_period",
+            )
+        values = np.ascontiguousarray(table.to_numpy(dtype=float))
+        return replace(self, sample=Windows(self.sample.name, values, table.index, len(table)))
+
+    def with_cash(self, daily_return: float) -> Self:
+        """Add an asset that earns `daily_return` on every day."""
+        normal, stressed, sample = (
+            replace(run, returns=np.column_stack([run.returns, np.full(run.days, daily_return)]))
+            for run in (self.normal, self.stressed, self.sample)
+        )
+        return replace(
+            self,
+            history=pd.concat([self.history, pd.Series(daily_return, self.history.index, name=CASH)], axis=1),
+            normal=normal,
+            stressed=stressed,
+            sample=sample,
+            mean=np.append(self.mean, daily_return),
+            sectors={**self.sectors, CASH: "Cash"},
+        )
+
+    def subset(self, tickers: Sequence[str]) -> Self:
+        """The same days, for these assets only."""
+        self.require(tickers, "tickers")
+        columns = self.history.columns.get_indexer(pd.Index(tickers))
+        normal, stressed, sample = (
+            replace(run, returns=np.ascontiguousarray(run.returns[:, columns]))
+            for run in (self.normal, self.stressed, self.sample)
+        )
+        table, mean = self.history.iloc[:, columns], self.mean[columns]
+        return replace(self, history=table, normal=normal, stressed=stressed, sample=sample, mean=mean)

@@ -1,0 +1,93 @@
+"""A running solve: its clock, its limit, its record, and the caller's way to watch or end it."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from baselcore.model import Iteration, Limit, Stop
+from baselcore.risk import Array
+
+Progress = Callable[[Iteration], None]
+Cancel = Callable[[], bool]
+
+_MOST_TRACED_ASSETS = 10
+
+
+@dataclass
+class Outcome:
+    """What a solver has found so far. `solve` turns it into a `Solution`, and decides what that may claim.
+
+    `bound` is a proved lower bound, and `shadow_prices` are derivatives, both of the quantity minimised.
+    `weights` may break limits: they are then a `raw` iterate to report, or else the nearest miss.
+    """
+
+    weights: Array | None = None
+    bound: float | None = None
+    proved_infeasible: bool = False
+    shadow_prices: dict[Limit, float] = field(default_factory=dict)
+    stop: Stop = Stop.CONVERGED
+    iterations: int = 0
+    raw: bool = False
+    adm_weights: Array | None = None
+
+
+class Control:
+    """Every phase asks `stopped` between steps, and reports each step to `record`."""
+
+    def __init__(
+        self, time_limit: float | None = None, progress: Progress | None = None, cancel: Cancel | None = None
+    ) -> None:
+        self._start = time.perf_counter()
+        self._limit = math.inf if time_limit is None else time_limit
+        self._progress, self._cancel = progress, cancel
+        self._stop: Stop | None = None
+        self.current = "setup"
+        self.phases: dict[str, float] = {}
+        self.history: list[Iteration] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite without a limit."""
+        return max(0.0, self._limit - self.elapsed)
+
+    @property
+    def stopped(self) -> Stop | None:
+        """Why the run must end now, or None. Once it has a reason, it keeps it."""
+        if self._stop is None and self._cancel is not None and self._cancel():
+            self._stop = Stop.CANCELLED
+        if self._stop is None and self.remaining == 0:
+            self._stop = Stop.TIME
+        return self._stop
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Count the time inside towards `name`. Inside another phase, the outer one keeps it."""
+        if self.current != "setup":
+            yield
+            return
+        self.current, start = name, self.elapsed
+        try:
+            yield
+        finally:
+            self.phases[name] = self.phases.get(name, 0.0) + self.elapsed - start
+            self.current = "setup"
+
+    def record(
+        self,
+        objective: float,
+        violation: float,
+        weights: Array | None = None,
+        residuals: tuple[float, float] | tuple[None, None] = (None, None),
+    ) -> None:
+        """Note a step. `objective` is as reported, so a return is not negated."""
+        traced = weights.copy() if weights is not None and len(weights) <= _MOST_TRACED_ASSETS else None
+        step = Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced)
+        self.history.append(step)
+        if self._progress is not None:
+            self._progress(step)

@@ -1,0 +1,66 @@
+"""How to solve."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from baselcore.errors import Settings
+
+SolverName = Literal["adm", "adm-paper", "cvxpy"]
+
+MIP_SECONDS = 60.0
+"""The time limit of cvxpy and of the longer search, unless another is given."""
+
+
+class SolverOptions(Settings):
+    """The keyword arguments of `solve`."""
+
+    solver: SolverName = Field(
+        default="adm",
+        title="Solver",
+        description="adm is the tuned ADM and an exact finish; adm-paper is the paper's algorithm as it "
+        "comes out; cvxpy solves the full program.",
+    )
+    finish: bool = Field(
+        default=True,
+        title="Exact finish",
+        description="Without it, adm gives the tuned ADM's own last iterate.",
+    )
+    thorough: bool = Field(
+        default=False,
+        title="Longer search",
+        description="Where VaR makes the problem non-convex: try more starts, then run the mixed-integer "
+        "program from the best, to prove it or bound its gap.",
+    )
+    time_limit: float | None = Field(
+        default=None,
+        gt=0,
+        title="Time limit",
+        description=f"Seconds, after which the best portfolio so far is returned. By default {MIP_SECONDS:g} "
+        "for cvxpy and the longer search, and none otherwise.",
+    )
+    seed: int = Field(
+        default=0, ge=0, title="Seed", description="The same input and seed give the same weights."
+    )
+    sigma: float | None = Field(
+        default=None,
+        ge=1e-8,
+        le=1e6,
+        title="Penalty (σ)",
+        description="The ADM's penalty. By default adm chooses its own, and adm-paper uses 0.001.",
+    )
+    beta: float | None = Field(
+        default=None,
+        gt=0,
+        lt=2,
+        title="Multiplier step (β)",
+        description="The length of the ADM's multiplier step. By default adm chooses its own, and adm-paper "
+        "uses 0.1.",
+    )
+    max_iterations: int | None = Field(
+        default=None,
+        ge=1,
+        le=100_000,
+        title="Iteration limit",
+        description="The most iterations of one ADM run.",
+    )

@@ -1,0 +1,117 @@
+"""The study: every group of settings in one flat value, and the steps from it to a solution."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any, Self, TypeVar
+
+from baselcore.errors import InputError, Settings
+from baselcore.market import Market
+from baselcore.market.tickers import match_tickers
+from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
+from baselcore.model.problem import mandate_change
+from baselcore.risk import CASH, Scenarios
+from baselcore.solvers import SolverOptions, solve
+from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios
+from baselcore.study.goal import GoalSettings
+from baselcore.study.holdings import HoldingSettings, value_holdings
+from baselcore.units import Unit
+
+Group = TypeVar("Group", bound=Settings)
+
+
+class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings):
+    """All the inputs of one run. With no arguments it is the dashboard's opening problem.
+
+    Each setting is declared once, in its group, with its default, range, title and unit. Flags, controls,
+    links and saved files are made from those declarations.
+    """
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some settings changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    def part(self, group: type[Group]) -> Group:
+        """One group of the settings."""
+        return group(**{name: getattr(self, name) for name in group.model_fields})
+
+    def unit(self, setting: str) -> Unit | None:
+        """The unit that a setting is shown in; None for a plain number."""
+        if setting == "b0":
+            return self.risk_measure.unit
+        return next((item for item in Study.model_fields[setting].metadata if isinstance(item, Unit)), None)
+
+    @property
+    def key(self) -> str:
+        """A digest of the settings in use. Studies with one key give one result on the same data."""
+        return self._digest(
+            name for name in Study.model_fields if self.uses(name) and name != "portfolio_value"
+        )
+
+    @property
+    def scenario_key(self) -> str:
+        """A digest of what `scenarios` depends on, besides the market."""
+        names = [*ScenarioSettings.model_fields]
+        names += ["holdings", "holdings_unit"] if self.stress == "worst" else []
+        names += ["seed"] if self.risk_sample == "simulated" else []
+        return self._digest(names, [measure.since for measure in self.measures if measure.since])
+
+    def scenarios(self, market: Market | None = None) -> Scenarios:
+        """The windows, the risk sample and the expected returns. Pass the market if it is already loaded."""
+        market = market or self.market()
+        since = min((measure.since for measure in self.measures if measure.since), default=None)
+        holdings = self.current_weights(market) if self.stress == "worst" else None
+        return build_scenarios(self, market, holdings=holdings, since=since, seed=self.seed)
+
+    def problem(self, market: Market | None = None, scenarios: Scenarios | None = None) -> Problem:
+        """The problem to solve. Pass the market and the scenarios if they are already at hand."""
+        market = market or self.market()
+        scenarios = scenarios or self.scenarios(market)
+        if self.model == "min-trade" and self.rule_measure is None and self.part(Mandate) == Mandate():
+            raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
+        known = (*market.tickers, CASH)
+        limits = {match_tickers([name], known, "stock_limits")[0]: e for name, e in self.stock_limits.items()}
+        return Problem(
+            scenarios,
+            self.goal,
+            self.target(scenarios) if self.uses("r0") else None,
+            self.caps(scenarios),
+            self.replace(stock_limits=limits).part(Mandate),
+            self.current_weights(market),
+        )
+
+    def solve(self, problem: Problem | None = None, **hooks: Any) -> Solution:
+        """Solve with this study's options. `hooks` are `warm_start`, `progress` and `cancel`."""
+        return solve(problem or self.problem(), **dict(self.part(SolverOptions)), **hooks)
+
+    def current_weights(self, market: Market) -> dict[str, float] | None:
+        """The holdings as weights that sum to one; None if there are none."""
+        if not self.holdings:
+            return None
+        held = value_holdings(self, market, self.as_of)
+        if CASH in held and self.cash_rate is None:
+            raise InputError("The holdings include cash. Give it a rate.", "cash_rate", {"cash_rate": 0.0})
+        return {str(ticker): float(weight) for ticker, weight in (held / held.sum()).items()}
+
+    def value(self, market: Market) -> float | None:
+        """The portfolio's value in money, if it is given or follows from the holdings."""
+        if self.portfolio_value or not self.holdings or self.holdings_unit == "weights":
+            return self.portfolio_value
+        return float(value_holdings(self, market, self.as_of).sum())
+
+    def resolving(self, *conflicts: Conflict) -> Self:
+        """This study with each conflicting limit moved to a value that works."""
+        study = self
+        for conflict in conflicts:
+            limit, bound = conflict.limit, conflict.workable
+            if limit.kind is Kind.RETURN:
+                study = study.replace(r0=bound)
+            elif limit.kind is Kind.CAP:
+                study = study.replace(**{"b0" if self.uses("b0") else "c0": bound})
+            else:
+                study = study.replace(**mandate_change(study, limit, bound))
+        return study
+
+    def _digest(self, names: Iterable[str], extra: object = None) -> str:
+        # A file's repr has its name and digest, but not its content.
+        settings = [(name, getattr(self, name)) for name in names]
+        return hashlib.sha256(repr((settings, extra)).encode()).hexdigest()
