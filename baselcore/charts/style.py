@@ -1,0 +1,118 @@
+"""What every chart shares: one colour a concept, one layout, and labels that stay text.
+
+The colours come from Okabe and Ito's and Tol's palettes for colour-blind readers, and are mid-tones that
+show on white and on black. A figure sets no text colour or background, so it takes those of its host.
+"""
+
+import html
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from baselcore.units import Unit
+
+BLUE, ORANGE, GREEN, PINK = "#2B7BBA", "#E69F00", "#009E73", "#CC79A7"
+SKY, RED, OLIVE, VIOLET, GREY = "#56B4E9", "#D55E00", "#999933", "#8566CC", "#8A9099"
+
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, VIOLET, "#44AA99", "#A6761D", "#EE8866", "#AA4499")
+"""For things that have no colour of their own, such as stocks."""
+
+OTHER = "Other"
+
+COLOURS = {
+    # Rules and measures
+    "none": GREY,
+    "basel2": OLIVE,
+    "basel2.5": ORANGE,
+    "basel3": BLUE,
+    "frtb": GREEN,
+    "variance": SKY,
+    "var": PINK,
+    "cvar": VIOLET,
+    # Solvers
+    "adm": BLUE,
+    "adm-paper": PINK,
+    "cvxpy": ORANGE,
+    # Periods
+    "normal": SKY,
+    "stressed": RED,
+    # Portfolios and what bounds them
+    "current": BLUE,
+    "held": ORANGE,
+    "pinned": ORANGE,
+    "stock": GREY,
+    "limit": RED,
+    "buy": BLUE,
+    "sell": ORANGE,
+    OTHER: GREY,
+}
+
+_GRID = "rgba(138, 144, 153, 0.22)"
+_CLEAR = "rgba(0, 0, 0, 0)"
+
+
+def colour(concept: str, opacity: float = 1.0) -> str:
+    """The colour of a key of `COLOURS`. Any other name, such as a new rule's, keeps one from the palette.
+
+    `current` is the portfolio of the current settings, `held` today's holdings, and `none` no cap.
+    """
+    found = COLOURS.get(concept) or PALETTE[zlib.crc32(concept.encode()) % len(PALETTE)]
+    return found if opacity == 1 else faded(found, opacity)
+
+
+def colours(names: Sequence[str]) -> list[str]:
+    """A colour each for stocks or sectors that share a chart. The rest, from `largest`, is grey."""
+    return [GREY if name.startswith(OTHER) else PALETTE[i % len(PALETTE)] for i, name in enumerate(names)]
+
+
+def faded(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour.removeprefix("#"))
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def plain(text: object) -> str:
+    """A user's text, made safe for Plotly, which reads tags, `%{...}` templates and `$...$` formulas."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def axis_title(name: str, unit: Unit | str | None = None) -> str:
+    """Such as `Capital, % of portfolio`. Multiply the figures on that axis by `unit.scale`."""
+    return f"{name}, {unit}" if unit else name
+
+
+def new_figure(x: str = "", y: str = "", *, height: int = 360, **layout: Any) -> go.Figure:
+    """An empty figure with these axis titles (see `axis_title`). `layout` goes to `update_layout`."""
+    return styled(go.Figure(), height=height, xaxis_title_text=x, yaxis_title_text=y, **layout)
+
+
+def styled(figure: go.Figure, *, height: int = 360, **layout: Any) -> go.Figure:
+    """Give the shared layout to a figure made elsewhere, such as by `make_subplots`."""
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 16, "t": 32, "b": 8},
+        paper_bgcolor=_CLEAR,
+        plot_bgcolor=_CLEAR,
+        colorway=PALETTE,
+        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": _CLEAR},
+        hoverlabel={"namelength": -1},
+    )
+    axes = {"automargin": True, "gridcolor": _GRID, "zerolinecolor": _GRID, "title_standoff": 10}
+    return figure.update_xaxes(**axes).update_yaxes(**axes).update_layout(**layout)
+
+
+def largest(figures: pd.Series, most: int = 15, negligible: float = 5e-7) -> pd.Series:
+    """The `most` figures of greatest size, greatest first, and then the sum of the rest as `Other (n)`."""
+    return largest_columns(figures.to_frame().T, most, negligible).iloc[0]
+
+
+def largest_columns(table: pd.DataFrame, most: int = 11, negligible: float = 5e-7) -> pd.DataFrame:
+    """`largest` for a table with a column a stock, ranked by each column's greatest size."""
+    sizes = table.abs().max()
+    ranked = sizes[sizes > negligible].sort_values(ascending=False, kind="stable").index
+    if len(ranked) <= most + 1:
+        return table[ranked]
+    rest = ranked[most:]
+    return table[ranked[:most]].assign(**{f"{OTHER} ({len(rest)})": table[rest].sum(axis=1, min_count=1)})
