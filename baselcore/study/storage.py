@@ -1,0 +1,152 @@
+"""A study as a file: versioned JSON, with the user's data bundled or known by its digest."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from baselcore.errors import InputError
+from baselcore.market import Files
+from baselcore.market.bounds import MAX_BYTES
+from baselcore.market.files import Paths
+from baselcore.market.tickers import list_names
+from baselcore.study.study import Study
+
+FORMAT = "baselcore-study"
+VERSION = 1
+MAX_STUDY_BYTES = MAX_BYTES * 7 // 5  # base64 takes a third more room, and the settings need a little
+_MOST_VALUES = 1_000_000  # parsed, a value takes far more memory than its few bytes of text
+
+
+def dump_study(study: Study, *, bundle: bool = True) -> bytes:
+    """The content of a study's file. Without `bundle`, data files are only named, with their digests."""
+    left_out = None if bundle else {"source": {"files": {"__all__": {"content"}}}}
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "implied": _implied(study),
+        "study": study.model_dump(mode="json", exclude=left_out),
+    }
+    return json.dumps(document, indent=2).encode() + b"\n"
+
+
+def load_study(content: bytes, data: Iterable[bytes] = ()) -> Study:
+    """The study in a file's content. `data` holds the contents of the data files that it does not bundle."""
+    document = _document(content)
+    try:
+        study = Study(**document["study"])
+        usual = _implied(study)
+        changed = {name: was for name, was in document["implied"].items() if usual.get(name, was) != was}
+        study = study.replace(**changed)
+    except InputError as error:
+        raise InputError(f"The study file holds a setting that cannot be used. {error}") from None
+    return _with_data(study, list(data))
+
+
+def save_study(study: Study, path: str | os.PathLike[str], *, bundle: bool = True) -> None:
+    """Write a study to a file. A failed write leaves an earlier file of that name whole."""
+    target = Path(path).expanduser().resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path} is not an ordinary file. Give the name of a file to save the study in.")
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        try:
+            draft.write_bytes(dump_study(study, bundle=bundle))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Check the path.") from None
+
+
+def open_study(path: str | os.PathLike[str], data: Paths = ()) -> Study:
+    """Read a saved study. `data` gives the files, or their folder, that it names but does not bundle."""
+    source = Path(path).expanduser()
+    try:
+        if source.exists() and not source.is_file():
+            raise InputError(f"{path} is not an ordinary file. Give the file of a saved study.")
+        _check_size(source.stat().st_size)
+        content = source.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    return load_study(content, [file.content or b"" for file in Files.from_paths(data).files] if data else ())
+
+
+def _implied(study: Study) -> dict[str, float]:
+    """What the settings left at None stand for today, so that a new default cannot change a saved study."""
+    implied = {}
+    for measure in study.measures:
+        for parameter in measure.parameters():
+            name = "rule_alpha" if parameter == "alpha" and measure == study.rule_measure else parameter
+            if getattr(study, name) is None:
+                implied[name] = getattr(measure, parameter)
+    return implied
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_STUDY_BYTES:
+        raise InputError(
+            f"The study file takes {size / 1e6:,.0f} MB, and the limit is {MAX_STUDY_BYTES / 1e6:.0f} MB. "
+            "Save it without its data, and supply that separately."
+        )
+
+
+def _document(content: bytes) -> dict[str, Any]:
+    _check_size(len(content))
+    foreign = InputError("This file is not a saved study. Choose a .json file that Basel Allocator saved.")
+    if sum(map(content.count, (b",", b"[", b"{"))) > _MOST_VALUES:
+        raise foreign
+    try:
+        document = json.loads(content, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise (_damaged(str(error)) if FORMAT.encode() in content else foreign) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise foreign
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise _damaged(f"its version is {version!r:.20}")
+    if version > VERSION:
+        raise InputError(
+            f"This study has version {version} of the format, and this release reads up to version "
+            f"{VERSION}. Upgrade Basel Allocator to open it."
+        )
+    for part in ("study", "implied"):
+        if not isinstance(document.get(part), dict):
+            raise _damaged(f"it has no part called {part!r}")
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in found:
+            raise ValueError(f"{name!r:.40} is given twice")
+        found[name] = value
+    return found
+
+
+def _damaged(cause: str) -> InputError:
+    return InputError(f"The study file is damaged ({cause}). Use another copy, or save it again.")
+
+
+def _with_data(study: Study, data: list[bytes]) -> Study:
+    """Files are matched by content alone. The names in a study are labels, and are never opened."""
+    source = study.source
+    if not isinstance(source, Files):
+        if data:
+            raise InputError("This study reads no data files. Open it without any.", "source")
+        return study
+    supplied = {hashlib.sha256(content).hexdigest(): content for content in data}
+    files = tuple(
+        file.model_copy(update={"content": supplied.get(file.digest, file.content)}) for file in source.files
+    )
+    absent = [file for file in files if file.content is None]
+    if data and not absent and supplied.keys().isdisjoint(file.digest for file in files):
+        absent = list(files)
+    if absent:
+        cause = "The data given is not what this study was saved with" if data else "This study holds no data"
+        names = list_names([f"{file.name} (SHA-256 {file.digest[:12]}…)" for file in absent])
+        raise InputError(f"{cause}. Supply {names}, unchanged.", "source")
+    return study.replace(source=source.model_copy(update={"files": files}))
