@@ -1,0 +1,113 @@
+"""Each measure as cvxpy variables and rows. A new measure needs one more `case` in `Formulas.of`."""
+
+import math
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from baselcore.errors import InputError
+from baselcore.model import Problem
+from baselcore.risk import FRTB, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Windows
+from baselcore.solvers.reference import tails
+from baselcore.solvers.reference.routes import Route
+
+
+class Formulas:
+    """Builds expressions in `weights`, with losses counted in `unit`s so that they are near one.
+
+    An expression is at least its measure, and can be brought down to it, under `rows`. VaR needs a binary
+    for each day of each window, unless the days beyond it are taken from the portfolio `ranked_by`. FRTB
+    covers only the windows listed for it in `watched`.
+    """
+
+    def __init__(
+        self, problem: Problem, route: Route, watched: dict[FRTB, list[int]], ranked_by: Array | None
+    ) -> None:
+        self.problem, self.route, self.watched, self.ranked_by = problem, route, watched, ranked_by
+        self.weights = cp.Variable(len(problem.scenarios.tickers))
+        self.unit = float(np.abs(problem.scenarios.sample.returns).mean()) or problem.typical_return
+        self.rows: list[cp.Constraint] = []
+        self._binaries: list[tuple[cp.Variable, Windows, int, Array]] = []
+
+    def of(self, measure: Measure) -> cp.Expression:
+        scenarios = self.problem.scenarios
+        match measure:
+            case VaR(alpha):
+                return self._var(scenarios.sample, alpha)[0]
+            case CVaR(alpha):
+                return self._cvar(scenarios.sample, alpha)[0]
+            case Basel2(alpha, k, horizon):
+                return _charge(self._var(scenarios.normal, alpha), k, horizon)
+            case Basel25(alpha, k, ell, horizon):
+                normal = _charge(self._var(scenarios.normal, alpha), k, horizon)
+                return normal + _charge(self._var(scenarios.stressed, alpha), ell, horizon)
+            case Basel3(alpha, ell, horizon):
+                return _charge(self._cvar(scenarios.stressed, alpha), ell, horizon)
+            case FRTB(alpha, m_c):
+                return m_c * cp.max(self._cvar(scenarios.ten_day, alpha, self.watched[measure]))
+        raise InputError(f"cvxpy has no formulation of {measure.label}. Choose the solver adm.", "solver")
+
+    def variance(self) -> cp.Expression:
+        """In `unit`s squared."""
+        factor = self._factor()
+        if self.route.gram and len(factor) == self.weights.size:
+            return cp.quad_form(self.weights, cp.psd_wrap(factor.T @ factor))
+        return cp.sum_squares(factor @ self.weights)
+
+    def deviation(self) -> cp.Expression:
+        return cp.norm(self._factor() @ self.weights)
+
+    def binaries_at(self, weights: Array) -> dict[cp.Variable, Array]:
+        """The days that a portfolio excuses, as values of the binaries."""
+        return {
+            binary: tails.worst_days(-(run.returns @ weights)[run.index], excused)[kept]
+            for binary, run, excused, kept in self._binaries
+        }
+
+    def _factor(self) -> Array:
+        """F with F'F = Σ, and no more rows than there are days or stocks."""
+        returns = self.problem.scenarios.sample.returns / self.unit
+        return np.linalg.qr((returns - returns.mean(axis=0)) / math.sqrt(len(returns)), mode="r")
+
+    def _losses(self, run: Windows, days: Array) -> cp.Expression:
+        """The loss on each of `days`, which may repeat."""
+        distinct, place = np.unique(days, return_inverse=True)
+        if len(distinct) == len(days) or not self.route.daily_losses:
+            return (-run.returns[days] / self.unit) @ self.weights
+        daily = cp.Variable(len(distinct))
+        self.rows.append(daily == (-run.returns[distinct] / self.unit) @ self.weights)
+        return daily[place]
+
+    def _cvar(self, run: Windows, alpha: float, chosen: list[int] | None = None) -> cp.Expression:
+        """Rockafellar and Uryasev: the least t + sum(max(loss - t, 0)) / ((1 - alpha) n), by window."""
+        index = run.index if chosen is None else run.index[chosen]
+        level, excess = cp.Variable(len(index)), cp.Variable(index.size, nonneg=True)
+        window = np.repeat(np.arange(len(index)), run.length)
+        self.rows.append(self._losses(run, index.ravel()) - level[window] <= excess)
+        totals = cp.sum(cp.reshape(excess, index.shape, order="C"), axis=1)
+        return level + totals / max((1 - alpha) * run.length, 1.0)
+
+    def _var(self, run: Windows, alpha: float) -> cp.Expression:
+        """By window, a level that only the excused days' losses exceed."""
+        level, excused = cp.Variable(run.count), tails.excusable(alpha, run.length)
+        if self.ranked_by is not None or not excused:
+            ranking = np.zeros(run.days) if self.ranked_by is None else -(run.returns @ self.ranked_by)
+            kept = ~tails.worst_days(ranking[run.index], excused)
+            self.rows.append(self._losses(run, run.index[kept]) <= level[np.nonzero(kept)[0]])
+            return level
+        reach = tails.big_m(self.problem, run.returns, run.index, excused) / self.unit
+        kept = reach > -1e-9
+        window = np.nonzero(kept)[0]
+        binary = cp.Variable(len(window), boolean=True)
+        allowance = cp.multiply(np.maximum(reach[kept], 0), binary)
+        self.rows.append(self._losses(run, run.index[kept]) <= level[window] + allowance)
+        members = sparse.csr_array((np.ones(len(window)), (window, np.arange(len(window)))))
+        self.rows.append(members @ binary <= excused)
+        self._binaries.append((binary, run, excused, kept))
+        return level
+
+
+def _charge(by_window: cp.Expression, multiplier: float, horizon: int) -> cp.Expression:
+    """√horizon max(newest, multiplier × mean)."""
+    return math.sqrt(horizon) * cp.maximum(by_window[0], multiplier * cp.sum(by_window) / by_window.size)

@@ -1,0 +1,64 @@
+"""The ways to put a convex problem to cvxpy, and how each solver is asked."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import cvxpy as cp
+
+from baselcore.model import Problem
+from baselcore.risk import Variance
+
+_HIGHS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+# Clarabel aims high, so that dust is small. What it then calls inaccurate still has its usual accuracy.
+_CLARABEL = {
+    f"{stage}tol_{name}": tolerance
+    for stage, tolerance in (("", 1e-10), ("reduced_", 1e-8))
+    for name in ("feas", "gap_abs", "gap_rel")
+}
+
+
+@dataclass(frozen=True)
+class Route:
+    """A solver and a formulation.
+
+    With `daily_losses` each day's loss is one variable that its windows share. With `gram` variance is u'Σu,
+    and otherwise the sum of squares of a factor of Σ times u.
+    """
+
+    solver: Literal["HiGHS simplex", "HiGHS IPM", "HiGHS QP", "Clarabel"]
+    daily_losses: bool = True
+    gram: bool = True
+
+    @property
+    def label(self) -> str:
+        return self.solver + ", factor form" * (not self.gram) + ", losses inline" * (not self.daily_losses)
+
+    def solve(self, program: cp.Problem, seconds: float) -> bool | None:
+        """True for an optimum, False for a proof that nothing fits, and None for neither."""
+        options: dict[str, Any] = {"time_limit": seconds} if math.isfinite(seconds) else {}
+        if self.solver == "Clarabel":
+            options |= {"solver": cp.CLARABEL, **_CLARABEL}
+        else:
+            method = {"HiGHS simplex": "simplex", "HiGHS IPM": "ipm"}.get(self.solver, "choose")
+            options |= {"solver": cp.HIGHS, "highs_options": {"solver": method, **_HIGHS}}
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", UserWarning)  # they repeat the status, which is read below
+                program.solve(**options)
+        except (cp.SolverError, ValueError):  # cvxpy raises the second for a status that it does not know
+            return None
+        if program.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+            return True
+        # The weights are bounded, so "infeasible or unbounded" can only be the first.
+        return False if program.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED) else None
+
+
+def routes_for(problem: Problem) -> tuple[Route, ...]:
+    """The routes that can solve a convex problem, with the fastest at the paper's scale first."""
+    if any(isinstance(cap.measure, Variance) for cap in problem.caps):
+        return (Route("Clarabel"),)
+    if isinstance(problem.minimize, Variance):
+        return Route("Clarabel"), Route("Clarabel", gram=False), Route("HiGHS QP")
+    return Route("HiGHS simplex"), Route("HiGHS IPM"), Route("Clarabel")

@@ -1,0 +1,143 @@
+"""Solve the full program, and hand back only what the solver has earned."""
+
+import numpy as np
+
+from baselcore.model import Problem, Stop
+from baselcore.model.limits import TOLERANCE
+from baselcore.risk import FRTB, Array
+from baselcore.solvers.control import Control, Outcome
+from baselcore.solvers.reference import mip, tails
+from baselcore.solvers.reference.program import Program
+from baselcore.solvers.reference.routes import Route, routes_for
+
+Watched = dict[FRTB, list[int]]
+
+_POLISH_SECONDS = 2.0
+
+
+def solve_reference(
+    problem: Problem, control: Control, start: Array | None = None, route: Route | None = None
+) -> Outcome:
+    """Solve the problem as an LP, QP or SOCP or, where it holds VaR, as a big-M mixed-integer program.
+
+    `start` is a first portfolio for the mixed-integer search; the answer is no worse, if it meets the limits.
+    `route` forces one way to solve a convex program. By default the next is tried if the fastest fails.
+
+    FRTB has thousands of windows, of which a few decide. The program starts with one, and is solved again
+    with each worse one that its answer shows, so every round's bound and proof hold for the whole problem.
+    """
+    routes = routes_for(problem) if route is None else (route,)
+    size = len(problem.scenarios.tickers)
+    measures = [problem.minimize, *(cap.measure for cap in problem.caps)]
+    watched: Watched = {measure: [] for measure in measures if isinstance(measure, FRTB)}
+    _watch_worst(problem, watched, np.full(size, 1 / size) if start is None else start)
+    best, bounds, iterations = _better(problem, start, None), [], 0
+    while True:
+        if problem.convex:
+            outcome = _solve_convex(problem, control, routes, watched)
+        else:
+            outcome = _solve_mixed(problem, control, routes, watched, start if best is None else best)
+        best = _better(problem, outcome.weights, best)
+        bounds += [] if outcome.bound is None else [outcome.bound]
+        iterations += outcome.iterations
+        if outcome.weights is None or not _watch_worst(problem, watched, outcome.weights):
+            break
+    if outcome.proved_infeasible and best is None:
+        return outcome
+    return Outcome(
+        outcome.weights if best is None else best,
+        max(bounds, default=None),
+        shadow_prices=outcome.shadow_prices,
+        stop=Stop.CONVERGED if outcome.proved_infeasible else outcome.stop,
+        iterations=iterations,
+    )
+
+
+def _solve_convex(problem: Problem, control: Control, routes: tuple[Route, ...], watched: Watched) -> Outcome:
+    for route in routes:
+        if control.stopped:
+            break
+        with control.phase("compile"):
+            program = Program(problem, route, watched)
+        with control.phase("solve"):
+            solved = route.solve(program.cvxpy, control.remaining)
+            if solved:
+                bound = float(program.cvxpy.solution.opt_val) * program.scale
+                weights = _clean(problem, np.asarray(program.weights.value))
+                control.record(problem.objective(weights), problem.violation(weights), weights)
+                steps = program.cvxpy.solver_stats.num_iters or 0
+                return Outcome(weights, bound, shadow_prices=program.shadow_prices(), iterations=steps)
+        if solved is False:
+            return Outcome(proved_infeasible=True)
+    return Outcome(stop=control.stopped or Stop.ITERATIONS)
+
+
+def _solve_mixed(
+    problem: Problem, control: Control, routes: tuple[Route, ...], watched: Watched, start: Array | None
+) -> Outcome:
+    if control.stopped:
+        return Outcome(stop=control.stopped)
+    with control.phase("compile"):
+        program = Program(problem, routes[0], watched)
+    if not program.cvxpy.is_mixed_integer():  # every tail is under one day, so each VaR is a worst loss
+        return _solve_convex(problem, control, routes, watched)
+    found = mip.search(program, control, start)
+    stop = control.stopped or Stop.CONVERGED
+    if found.weights is None:
+        return Outcome(None, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
+    weights = _clean(problem, found.weights)
+    if not control.stopped or problem.violation(weights) > TOLERANCE:
+        # A search meets its rows only loosely. With the excused days fixed, what is left is convex.
+        with control.phase("polish"):
+            fixed = Program(problem, routes[0], watched, ranked_by=weights)
+            if routes[0].solve(fixed.cvxpy, max(control.remaining, _POLISH_SECONDS)):
+                weights = _clean(problem, np.asarray(fixed.weights.value))
+    return Outcome(weights, found.bound, stop=stop, iterations=found.nodes)
+
+
+def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
+    """Add each FRTB rule's worst window for a portfolio, if it is worse than those watched. Was any?"""
+    added = False
+    for rule, chosen in watched.items():
+        run = problem.scenarios.ten_day
+        values = tails.shortfalls(-(run.returns @ weights)[run.index], rule.alpha)
+        if not chosen or values.max() - values[chosen].max() > 1e-10 * abs(values.max()):
+            chosen.append(int(values.argmax()))
+            added = True
+    return added
+
+
+def _better(problem: Problem, new: Array | None, old: Array | None) -> Array | None:
+    """The new portfolio if it meets the limits and is no worse than the old one."""
+    if new is None or problem.violation(new) > TOLERANCE:
+        return old
+    if old is not None and problem.sense * (problem.objective(new) - problem.objective(old)) > 0:
+        return old
+    return new
+
+
+def _clean(problem: Problem, raw: Array) -> Array:
+    """Sweep dust on to zero, a bound or the current holding, as widely as the limits and objective allow."""
+    lower, upper = problem.bounds
+    raw = np.clip(raw, lower, upper)
+    marks = [lower, upper, np.clip(0.0, lower, upper)]
+    if problem.held is not None:
+        marks.append(np.clip(problem.held, lower, upper))
+    objective, violation = problem.objective(raw), max(problem.violation(raw), TOLERANCE / 2)
+    slack = TOLERANCE * max(abs(objective), problem.least_size(problem.minimize))
+    for dust in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-11):
+        weights, free = raw.copy(), np.ones(len(raw), bool)
+        for mark in marks:
+            near = np.abs(raw - mark) < dust
+            weights[near], free[near] = mark[near], False
+        if free.any():
+            # The other weights make up the budget and, if there are enough of them, the expected return.
+            rows = np.array([np.ones(len(raw)), problem.scenarios.mean])[: free.sum()]
+            weights[free] += np.linalg.lstsq(rows[:, free], [1 - weights.sum(), *rows[1:] @ (raw - weights)])[
+                0
+            ]
+        weights = np.clip(weights, lower, upper) + 0.0
+        worse = problem.sense * (problem.objective(weights) - objective)
+        if problem.violation(weights) <= violation and worse <= slack:
+            return weights
+    return raw

@@ -1,0 +1,58 @@
+"""The arithmetic of windows that the programs need, worked from the definitions."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from baselcore.model import Problem
+from baselcore.risk import Array
+
+_SPARE_ANCHORS = 30
+
+
+def excusable(alpha: float, length: int) -> int:
+    """How many losses of a window may exceed its VaR: n - ceil(alpha n), in exact arithmetic."""
+    return length - max(1, math.ceil(Fraction(alpha).limit_denominator(10**9) * length))
+
+
+def worst_days(losses: Array, count: int) -> Array:
+    """Marks the `count` greatest losses in each row."""
+    return np.argsort(np.argsort(-losses, kind="stable")) < count
+
+
+def shortfalls(losses: Array, alpha: float) -> Array:
+    """The CVaR of each row."""
+    length = losses.shape[1]
+    place = length - 1 - excusable(alpha, length)
+    var = np.partition(losses, place)[:, place]
+    return var + np.maximum(losses - var[:, None], 0).sum(axis=1) / ((1 - alpha) * length)
+
+
+def big_m(problem: Problem, returns: Array, index: Array, excused: int) -> Array:
+    """The most by which each day's loss can exceed its window's VaR; negative if it never reaches it.
+
+    Of any `excused` + 1 days of a window, one loses no more than the VaR. So day i exceeds the VaR by at most
+    the (`excused` + 1)-th smallest, over days j, of the greatest loss_i - loss_j that any portfolio has. The
+    smallest come from days j on which the whole market fell, so only those are tried.
+    """
+    market = -returns.mean(axis=1)
+    anchors = np.unique(index[worst_days(market[index], 2 * excused + _SPARE_ANCHORS)])
+    leads = np.column_stack([_greatest(problem, returns[anchor] - returns) for anchor in anchors])
+    return np.array([np.sort(leads[days][:, np.isin(anchors, days)])[:, excused] for days in index])
+
+
+def _greatest(problem: Problem, rows: Array) -> Array:
+    """An upper bound on each row times u, over the weights' bounds and the gross exposure limit."""
+    lower, upper = problem.bounds
+    spare = max(1 - lower.sum(), 0.0)
+    room = np.minimum(upper - lower, spare)
+    if room.min() == spare:
+        most = rows @ lower + spare * rows.max(axis=1)
+    else:
+        order = np.argsort(-rows)
+        taken = np.diff(np.minimum(room[order].cumsum(axis=1), spare), prepend=0.0)
+        most = rows @ lower + (np.take_along_axis(rows, order, axis=1) * taken).sum(axis=1)
+    if (gross := problem.mandate.gross_limit) is not None:
+        most = np.minimum(most, ((gross + 1) * rows.max(axis=1) - (gross - 1) * rows.min(axis=1)) / 2)
+    return most
