@@ -1,0 +1,184 @@
+"""One efficient frontier: the least risk at each return, from one exact end to the other."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from baselcore.model import Cap, Figures, NegativeReturn, Problem, Solution, Status
+from baselcore.model.limits import TOLERANCE
+from baselcore.risk.charge import Spread
+from baselcore.study.goal import NO_RULE
+
+Solver = Callable[[Problem, pd.Series | None], Solution]
+"""Solves a problem from a warm start."""
+
+_SAME = 1e-6  # figures this close, as a share of their size, differ only by the solvers' tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A portfolio on a frontier. `capital` is None, and `binds` false, where there is no cap."""
+
+    weights: pd.Series
+    expected_return: float
+    risk: float
+    capital: float | None
+    binds: bool
+    status: Status
+
+    @classmethod
+    def of(cls, problem: Problem, weights: pd.Series, status: Status) -> Self:
+        figures = Figures.of(problem, weights)
+        cap = next((use for use in figures.limits if use.limit.is_capital), None)
+        capital, binds = (cap.value, cap.binding) if cap else (None, False)
+        return cls(figures.weights, figures.expected_return, figures.objective, capital, binds, status)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A solve that gave no portfolio. `target` is None for an end of the curve."""
+
+    target: float | None
+    message: str
+    least_capital: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The frontier under one cap, or none. Return and risk both rise strictly along `points`.
+
+    `cut_short` says that the cap, and not the stocks or the mandate, sets the greatest return.
+    """
+
+    cap: Cap | None
+    points: tuple[Point, ...] = ()
+    failures: tuple[Failure, ...] = ()
+    cut_short: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.cap.measure.name if self.cap else NO_RULE
+
+    @property
+    def label(self) -> str:
+        return self.cap.measure.label if self.cap else "No cap"
+
+    @property
+    def binding_stretches(self) -> list[list[Point]]:
+        """The runs of neighbouring points at which the cap binds."""
+        return [list(run) for binds, run in groupby(self.points, lambda point: point.binds) if binds]
+
+
+def trace(problem: Problem, count: int, solve: Solver) -> Iterator[Curve]:
+    """The curve of a least-risk problem with no target, as it grows: the ends, then `count - 2` targets."""
+    curve = Curve(next(iter(problem.caps), None))
+    safest = _safest(problem, solve)
+    if isinstance(safest, Failure):
+        yield replace(curve, failures=(safest,))
+        return
+    curve = _extended(curve, safest, problem)
+    yield curve
+    boldest = _boldest(problem, solve, safest)
+    curve = _extended(curve, boldest, problem)
+    highest, start = float(problem.scenarios.mean.max()), safest.weights
+    if isinstance(boldest, Point):
+        highest, start = boldest.expected_return, boldest.weights
+        curve = replace(curve, cut_short=boldest.binds and _cap_ends_it(problem, solve, boldest))
+    yield curve
+    if highest - safest.expected_return <= _slack(problem)[0]:
+        return
+    # Downwards, so that each warm start already meets the next target, and a search can only improve on it.
+    for target in np.linspace(highest, safest.expected_return, count)[1:-1].tolist():
+        found = _point(problem, solve(replace(problem, min_return=target), start), target)
+        start = found.weights if isinstance(found, Point) else start
+        curve = _extended(curve, found, problem)
+        yield curve
+
+
+def improved(curve: Curve, problem: Problem, rivals: Iterable[Point]) -> Curve:
+    """Let a portfolio found under another cap replace the points that it beats, if it fits under this one.
+
+    Only a search can be beaten. Without this, a cap could appear to lower the least VaR.
+    """
+    margin, gain = _slack(problem)
+    unproved = [point for point in curve.points if point.status is not Status.OPTIMAL]
+    for rival in rivals:
+        beats = any(
+            rival.expected_return >= own.expected_return - margin and rival.risk < own.risk - gain
+            for own in unproved
+        )
+        if beats and problem.violation(rival.weights.to_numpy()) <= TOLERANCE:
+            curve = _extended(curve, Point.of(problem, rival.weights, Status.FEASIBLE), problem)
+    return curve
+
+
+def undominated(points: Sequence[Point], margin: float = 0.0) -> tuple[Point, ...]:
+    """The points that no other matches in both return and risk. Returns within `margin` count as equal."""
+    kept: list[Point] = []
+    for point in sorted(points, key=lambda point: (point.risk, -point.expected_return)):
+        if not kept or point.expected_return > kept[-1].expected_return + margin:
+            kept.append(point)
+    return tuple(kept)
+
+
+def _safest(problem: Problem, solve: Solver) -> Point | Failure:
+    """The least risk and then, as portfolios may tie, the greatest return at that risk."""
+    least = _point(problem, solve(problem, None))
+    if isinstance(least, Failure):
+        return least
+    measure, gauge = next(iter(problem.gauges.items()))
+    ceiling = least.risk
+    if isinstance(gauge, Spread):
+        if not _has_riskless_swap(gauge):
+            return least
+        # At exactly the least variance the allowed set has no interior, which solvers cannot work with.
+        ceiling += TOLERANCE * max(least.risk, problem.least_size(measure))
+    tied = replace(problem, minimize=NegativeReturn(), caps=[Cap(measure, ceiling), *problem.caps])
+    best = _point(problem, solve(tied, least.weights))
+    if isinstance(best, Point) and best.expected_return > least.expected_return + _slack(problem)[0]:
+        return replace(best, status=least.status)
+    return least
+
+
+def _has_riskless_swap(variance: Spread) -> bool:
+    """Whether some trade leaves every day's loss about its mean unchanged. If not, no portfolios tie."""
+    rows = np.vstack([variance.factor, np.full(variance.factor.shape[1], np.abs(variance.factor).max() or 1)])
+    return len(rows) < rows.shape[1] or np.linalg.matrix_rank(rows.T @ rows, hermitian=True) < rows.shape[1]
+
+
+def _boldest(problem: Problem, solve: Solver, safest: Point) -> Point | Failure:
+    """The greatest return and then, as portfolios may tie, the least risk at that return."""
+    most = _point(problem, solve(replace(problem, minimize=NegativeReturn()), safest.weights))
+    if isinstance(most, Failure):
+        return most
+    best = _point(problem, solve(replace(problem, min_return=most.expected_return), most.weights))
+    if isinstance(best, Failure):
+        return replace(most, status=Status.FEASIBLE)
+    status = best.status if most.status is Status.OPTIMAL else Status.FEASIBLE
+    return replace(best if best.risk < most.risk - _slack(problem)[1] else most, status=status)
+
+
+def _cap_ends_it(problem: Problem, solve: Solver, boldest: Point) -> bool:
+    free = solve(replace(problem, minimize=NegativeReturn(), caps=()), None).expected_return
+    return free is not None and free > boldest.expected_return + _slack(problem)[0]
+
+
+def _point(problem: Problem, solution: Solution, target: float | None = None) -> Point | Failure:
+    if solution.meets_limits:
+        return Point.of(problem, solution.weights, solution.status)
+    return Failure(target, solution.message, solution.least_capital)
+
+
+def _extended(curve: Curve, found: Point | Failure, problem: Problem) -> Curve:
+    if isinstance(found, Failure):
+        return replace(curve, failures=(*curve.failures, found))
+    return replace(curve, points=undominated([*curve.points, found], _slack(problem)[0]))
+
+
+def _slack(problem: Problem) -> tuple[float, float]:
+    """The least differences in return and in risk that are more than rounding."""
+    return _SAME * problem.least_size(NegativeReturn()), _SAME * problem.least_size(problem.minimize)

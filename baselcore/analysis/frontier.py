@@ -1,0 +1,161 @@
+"""Return against risk with no cap and under each capital rule, for one study's stocks and mandate."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from baselcore.analysis.attempt import attempt
+from baselcore.analysis.curve import Curve, Point, improved, trace
+from baselcore.errors import InputError
+from baselcore.market import Market
+from baselcore.model import Cap, Problem, Solution
+from baselcore.risk import MEASURES, Basel3, Basel25, Measure, Scenarios
+from baselcore.solvers.control import Cancel
+from baselcore.study import Study
+from baselcore.study.goal import NO_RULE
+
+POINTS = 20
+MOST_POINTS = 200
+FIGURES = ("rule", "point", "expected_return", "risk", "capital", "cap_binds", "status")
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    """The curves, with each single asset's `expected_return` and `risk` in `stocks`.
+
+    `uncapped_capital` is what each point of the curve with no cap would be charged, a column a rule.
+    `done` is the share of the work that is finished.
+    """
+
+    risk: Measure
+    curves: tuple[Curve, ...]
+    stocks: pd.DataFrame
+    uncapped_capital: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    done: float = 1.0
+
+    def curve(self, rule: str) -> Curve:
+        return {curve.name: curve for curve in self.curves}[rule]
+
+    def table(self, weights: bool = True) -> pd.DataFrame:
+        """A row a point, in daily decimals: `FIGURES`, and then a column of weights for each asset."""
+        points = [(curve, n, point) for curve in self.curves for n, point in enumerate(curve.points, 1)]
+        rows = [
+            (c.name, n, p.expected_return, p.risk, p.capital, p.binds, str(p.status)) for c, n, p in points
+        ]
+        table = pd.DataFrame(rows, columns=list(FIGURES)).astype({"capital": float})
+        if not weights:
+            return table
+        held = pd.DataFrame([point.weights.to_numpy() for *_, point in points], columns=self.stocks.index)
+        return pd.concat([table, held], axis=1)
+
+
+def frontier(
+    study: Study,
+    points: int = POINTS,
+    rules: Sequence[str] | None = None,
+    *,
+    market: Market | None = None,
+    scenarios: Scenarios | None = None,
+    progress: Callable[[Frontier], None] | None = None,
+    cancel: Cancel | None = None,
+) -> Frontier:
+    """Trace the least risk at `points` returns, for each of `rules` at the study's capital limit.
+
+    By default the rules are none, Basel 2.5, Basel III and the study's own. A curve runs from the least risk
+    to the greatest return that its cap and the mandate allow; the study's model and target play no part. It
+    has fewer points where one is dominated or fails. `progress` is given the frontier so far after each one.
+    """
+    if not 2 <= points <= MOST_POINTS:
+        raise InputError(f"A frontier cannot have {points} points. Ask for 2 to {MOST_POINTS}.", "points")
+    problems = curve_problems(study, rules, market, scenarios)
+    exact = study.replace(solver="adm", finish=True) if _is_raw(study) else study
+    notes = ("A raw ADM iterate may break the cap, so the frontier uses adm with its finish.",) * _is_raw(
+        study
+    )
+
+    def solve(problem: Problem, start: pd.Series | None) -> Solution:
+        return attempt(exact, problem, warm_start=start, cancel=cancel)
+
+    stocks = _single_stocks(problems[0])
+    result = Frontier(study.risk_measure, (), stocks, pd.DataFrame(), notes, done=0.0)
+    finished: list[Curve] = []
+    for problem in problems:
+        for step, curve in enumerate(trace(problem, points, solve), 1):
+            if cancel and cancel():
+                return _assembled(result, result.curves, problems, result.done)
+            done = (len(finished) + step / (points + 1)) / len(problems)
+            result = replace(result, curves=(*finished, curve), done=done)
+            if progress:
+                progress(_assembled(result, result.curves, problems, done))
+        finished = list(result.curves)
+    return _assembled(result, finished, problems, 1.0)
+
+
+def default_rules(study: Study) -> list[str]:
+    """No cap, the paper's two rules, and the study's own."""
+    own = [study.rule] if study.rule_measure else []
+    return list(dict.fromkeys([NO_RULE, Basel3.name, Basel25.name, *own]))
+
+
+def under_rule(study: Study, rule: str) -> Study:
+    """The least-risk study behind one curve.
+
+    A level or multiplier that was set for the study's own rule does not carry over to another: Basel III's
+    ℓ of 6 would double Basel 2.5's stressed charge. The horizon stays, as does one that the risk reads.
+    """
+    changes: dict[str, Any] = {"model": "min-risk", "rule": rule}
+    if rule != NO_RULE and (rule != study.rule or study.rule_measure is None):
+        parameters = {name for each in MEASURES.values() for name in each.parameters()}
+        shared = {"alpha", "horizon", *study.risk_measure.parameters()}
+        changes |= dict.fromkeys(["rule_alpha", *(parameters - shared)])
+    return study.replace(**changes)
+
+
+def adopting(study: Study, curve: Curve, point: Point) -> Study:
+    """The study whose answer is this point or, where that is not proved best, a search at its return."""
+    return under_rule(study, curve.name).replace(r0=point.expected_return)
+
+
+def curve_problems(
+    study: Study, rules: Sequence[str] | None, market: Market | None, scenarios: Scenarios | None
+) -> list[Problem]:
+    """A least-risk problem with no target for each rule. Convex ones come first, as they are quick."""
+    names = default_rules(study) if rules is None else list(dict.fromkeys(rules))
+    if not names:
+        raise InputError(f"A frontier needs a curve. Name a rule, or {NO_RULE}.", "rules")
+    base = under_rule(study, study.rule if study.rule_measure else NO_RULE).problem(market, scenarios)
+    measures = [under_rule(study, name).rule_measure for name in names]
+    problems = [
+        replace(base, min_return=None, caps=[Cap(rule, study.c0)] if rule else []) for rule in measures
+    ]
+    return sorted(problems, key=lambda problem: not problem.convex)
+
+
+def _is_raw(study: Study) -> bool:
+    return study.solver == "adm-paper" or (study.solver == "adm" and not study.finish)
+
+
+def _single_stocks(problem: Problem) -> pd.DataFrame:
+    scenarios, gauge = problem.scenarios, next(iter(problem.gauges.values()))
+    risks = [
+        gauge.value_of([run.stack(-run.returns[:, stock]) for run in gauge.runs])
+        for stock in range(len(scenarios.tickers))
+    ]
+    return pd.DataFrame({"expected_return": scenarios.mean, "risk": risks}, list(scenarios.tickers))
+
+
+def _assembled(
+    result: Frontier, curves: Sequence[Curve], problems: Sequence[Problem], done: float
+) -> Frontier:
+    found = [point for curve in curves for point in curve.points]
+    curves = [improved(curve, problem, found) for curve, problem in zip(curves, problems, strict=False)]
+    free = [point.weights.to_numpy() for curve in curves if curve.cap is None for point in curve.points]
+    capital = {
+        cap.measure.name: [problem.gauges[cap.measure].value(weights) for weights in free]
+        for problem in problems
+        for cap in problem.caps
+    }
+    return replace(result, curves=tuple(curves), uncapped_capital=pd.DataFrame(capital), done=done)
