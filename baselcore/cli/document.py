@@ -1,0 +1,60 @@
+"""A solution as the JSON object of `baselcore solve --json`. Every figure is a daily decimal."""
+
+from typing import Any
+
+from baselcore.analysis.portfolio import trades_from_holdings
+from baselcore.market import Market
+from baselcore.model import Figures, Limit, Problem, Solution
+from baselcore.study import Study
+
+_FIGURES = ("objective", "risk", "capital", "expected_return", "turnover", "violation", "weights")
+
+
+def solution_document(study: Study, market: Market, problem: Problem, solution: Solution) -> dict[str, Any]:
+    weights = solution.weights
+    trades = None if weights is None else trades_from_holdings(study, market, weights)
+    return {
+        "status": solution.status,
+        "stop": solution.stop,
+        "message": solution.message,
+        "solver": solution.solver,
+        "as_of": problem.scenarios.as_of,
+        "target_return": problem.min_return,
+        **{name: getattr(solution.figures, name, None) for name in _FIGURES},
+        "bound": solution.bound,
+        "gap": solution.gap,
+        "least_capital": solution.least_capital,
+        "highest_return": solution.highest_return,
+        "conflicts": [
+            {**_limit(each.limit), "needed": each.needed, "proved": each.proved, "together": each.together}
+            for each in solution.conflicts
+        ],
+        "limits": [
+            {
+                **_limit(use.limit),
+                "value": use.value,
+                "binding": use.binding,
+                "shadow_price": use.shadow_price,
+            }
+            for use in solution.limits
+        ],
+        "shadow_prices_are_local": solution.local,
+        "iterations": solution.iterations,
+        "seconds": solution.seconds,
+        "phases": solution.phases,
+        "adm": _figures(solution.adm),
+        "nearest": _figures(solution.nearest),
+        "holdings": None if problem.held is None else _figures(Figures.of(problem, problem.held)),
+        "trades": None if trades is None else trades.to_dict("index"),
+        "left_out": problem.scenarios.left_out,
+        "warnings": solution.warnings,
+    }
+
+
+def _figures(figures: Figures | None) -> dict[str, Any] | None:
+    return figures and {name: getattr(figures, name) for name in _FIGURES}
+
+
+def _limit(limit: Limit) -> dict[str, Any]:
+    name = limit.measure.name if limit.measure else limit.name
+    return {"kind": limit.kind, "name": name or None, "bound": limit.bound}

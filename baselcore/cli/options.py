@@ -1,0 +1,69 @@
+"""The flags of a study, for any command that works on one."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from baselcore.cli import sources, values
+from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
+from baselcore.errors import InputError, Settings
+from baselcore.model import Mandate
+from baselcore.solvers import SolverOptions
+from baselcore.study import Study
+from baselcore.study.data import DataSettings, ScenarioSettings
+from baselcore.study.goal import GoalSettings, measure_names
+from baselcore.study.holdings import HoldingSettings
+from baselcore.study.storage import open_study
+from baselcore.units import TRADING_DAYS
+
+_SECTIONS: dict[type[Settings], str] = {
+    DataSettings: "Data",
+    ScenarioSettings: "Windows and expectations",
+    GoalSettings: "Model",
+    Mandate: "Mandate",
+    HoldingSettings: "Holdings",
+    SolverOptions: "Solver",
+}
+_TARGETS = ("r0", "r0_annual", "r0_quantile")
+
+
+def study_options(omit: Iterable[str] = ()) -> Decorator:
+    """Give a command the study's flags, less those named in `omit`, and pass it `study`."""
+    text = "Start from a saved study; other flags override it. Give data that it does not hold with --prices."
+    flags = [Flag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
+    for group, section in _SECTIONS.items():
+        for name, field in group.model_fields.items():
+            if name != "source":
+                choices = measure_names(name) if name in ("risk", "rule") else ()
+                flags.append(flag_for(name, field, section, choices))
+            if name == "r0":
+                text = f"The target return for a year, which is {TRADING_DAYS} times --r0: 0.1 or 10%."
+                flags.append(Flag("r0_annual", section, values.number, metavar="X", help=text))
+    flags += sources.adjusting_flags()
+    return with_flags([flag for flag in flags if flag.name not in omit], "study", _study)
+
+
+def _study(given: dict[str, Any]) -> Study:
+    base = Study()
+    if "study" in given:
+        sources.check_one_of(given, ("prices", "yahoo", "simulate"))
+        base = open_study(given.pop("study"), given.pop("prices", ()))
+    given["source"] = sources.take_source(given, base.source, given.get("seed", base.seed))
+    targets = {name: given.pop(name) for name in _TARGETS if name in given}
+    if given.get("risk_period") is not None and given.setdefault("risk_sample", "period") != "period":
+        raise InputError("--risk-period applies only with --risk-sample period. Drop one of them.")
+    study = base.replace(**given)
+    return _with_target(study, targets) if targets and study.uses("r0") else study
+
+
+def _with_target(study: Study, targets: dict[str, Any]) -> Study:
+    sources.check_one_of(targets, _TARGETS)
+    if "r0_annual" not in targets:
+        return study.replace(**{"r0": None, **targets})
+    annual = targets["r0_annual"]
+    if abs(annual) >= 2:
+        raise InputError(
+            f"A target of {annual:g} is {annual:.0%} a year. For {annual:g} percent, write {annual:g}% or "
+            f"{annual / 100:g}.",
+            "r0_annual",
+        )
+    return study.replace(r0=annual / TRADING_DAYS)

@@ -1,0 +1,110 @@
+"""A solution as text and tables."""
+
+import math
+
+import pandas as pd
+
+from baselcore.analysis.portfolio import holdings, trades_from_holdings
+from baselcore.cli.console import print_table, say
+from baselcore.market import Market
+from baselcore.model import Figures, LimitUse, Problem, Solution
+from baselcore.model.wording import describe_price
+from baselcore.risk.rules import DISCLAIMER
+from baselcore.study import Study
+from baselcore.units import Unit
+
+_COLUMNS = {
+    "weight": ("Weight", Unit.PORTFOLIO),
+    "expected_return": ("Expected return", Unit.ANNUAL_RETURN),
+    "before": ("Now", Unit.PORTFOLIO),
+    "after": ("After", Unit.PORTFOLIO),
+    "trade": ("Buy (+) or sell", Unit.PORTFOLIO),
+}
+
+
+def print_solution(
+    study: Study, market: Market, problem: Problem, solution: Solution, figures: Figures
+) -> None:
+    scenarios, value = problem.scenarios, study.value(market)
+    say(f"{solution.status.replace('_', ' ').capitalize()}. {solution.message}")
+    say(
+        f"{market.name}: {len(scenarios.tickers)} assets as of {scenarios.as_of}, stressed from "
+        f"{scenarios.stress[0]} to {scenarios.stress[1]}. Solver {solution.solver}, {solution.seconds:.2f} s."
+    )
+    _print_figures(problem, figures, value)
+    _print_limits(problem, solution)
+    _print_frame("Holding", holdings(scenarios, figures.weights, value))
+    trades = trades_from_holdings(study, market, figures.weights)
+    if trades is not None and trades.empty:
+        say("\nNo trade is needed.")
+    elif trades is not None:
+        _print_frame("Trade", trades)
+    rules = [measure for measure in problem.gauges if measure.is_rule]
+    if rules:
+        say("\n".join(["", *(f"{rule.label}: {rule.leaves_out}" for rule in rules), DISCLAIMER]))
+
+
+def _print_figures(problem: Problem, figures: Figures, value: float | None) -> None:
+    columns = {"Portfolio": figures}
+    if problem.held is not None:
+        columns["Current holdings"] = Figures.of(problem, problem.held)
+    lines = [("Expected return", Unit.ANNUAL_RETURN, "expected_return")]
+    if (risk := problem.risk_measure) and risk != problem.rule:
+        lines.append((f"Risk: {risk.label}", risk.unit, "risk"))
+    if rule := problem.rule:
+        lines.append((f"Capital: {rule.label}", rule.unit, "capital"))
+    rows = [
+        [label, unit, *(_figure(getattr(each, name), unit) for each in columns.values())]
+        for label, unit, name in lines
+    ]
+    if rule and value:
+        rows.append(
+            ["Capital", "money", *(f"{value * (each.capital or 0):,.2f}" for each in columns.values())]
+        )
+    if figures.turnover is not None:
+        rows.append(["Turnover", Unit.PORTFOLIO, _figure(figures.turnover, Unit.PORTFOLIO)])
+    print_table(["Figure", "Unit", *columns], rows, left=2)
+
+
+def _print_limits(problem: Problem, solution: Solution) -> None:
+    if not solution.limits:
+        return
+    rows = [
+        [
+            use.limit.label[0].upper() + use.limit.label[1:],
+            use.limit.unit,
+            *(_figure(figure, use.limit.unit) for figure in (use.limit.bound, use.value)),
+            _standing(use),
+        ]
+        for use in solution.limits
+    ]
+    print_table(["Limit", "Unit", "Set at", "Portfolio", "Standing"], rows, left=2)
+    prices = [text for use in solution.limits if use.binding and (text := describe_price(problem, use))]
+    if prices and solution.local:
+        prices.append("These prices are local: they hold while the same days are the worst.")
+    if prices:
+        say("\n".join(["", *prices]))
+
+
+def _standing(use: LimitUse) -> str:
+    return "broken" if not use.met else "binds" if use.binding else "has room"
+
+
+def _print_frame(title: str, frame: pd.DataFrame) -> None:
+    headings = [
+        ",\n".join(_COLUMNS[name]) if name in _COLUMNS else name.capitalize() for name in frame.columns
+    ]
+    rows = [[ticker, *(_cell(name, row[name]) for name in frame.columns)] for ticker, row in frame.iterrows()]
+    print_table([title, *headings], rows, left=1 + ("sector" in frame))
+
+
+def _cell(column: str, value: str | float) -> str:
+    if isinstance(value, str):
+        return value
+    scale = _COLUMNS[column][1].scale if column in _COLUMNS else 1.0
+    return "" if math.isnan(value) else f"{round(value * scale, 2) + 0.0:,.2f}"
+
+
+def _figure(value: float, unit: Unit) -> str:
+    decimals = unit.decimals(value)
+    return f"{round(value * unit.scale, decimals) + 0.0:.{decimals}f}"
