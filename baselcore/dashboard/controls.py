@@ -1,0 +1,180 @@
+"""Controls made from the declarations of settings, so that no page repeats a title, a unit or a range.
+
+A widget holds no truth of its own. It is told the setting's value before it is drawn, and its callback
+hands a change back, so settings survive page switches and any number of widgets can show the same one.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeVar, get_args, get_origin
+
+import streamlit as st
+
+from baselcore.dashboard import session, state
+from baselcore.dashboard.fields import Field
+from baselcore.dashboard.markup import escape
+from baselcore.errors import InputError, Settings
+from baselcore.market import parse_figures
+from baselcore.market.tickers import split_tickers
+from baselcore.risk.stress import NAMED_STRESS, as_period
+
+Group = TypeVar("Group", bound=Settings)
+Change = Callable[[Any], object]
+
+_LARGEST_NUMBER = 2**53 - 1  # that a browser holds exactly
+
+
+def setting(name: str, key: str | None = None, *, default: Any = None, **options: Any) -> None:
+    """A control for one setting of the study. Its key is `PAGE.name`, unless another is given.
+
+    `default` is the value in force while the setting is None. `options` go to the widget.
+    """
+    study = state.study()
+    value = getattr(study, name)
+    _control(
+        Field.of(study, name),
+        default if value is None else value,
+        lambda new: state.adopt(state.changed(state.study(), **{name: new})),
+        key or f"{session.current().page}.{name}",
+        options,
+    )
+
+
+def field(
+    get: Callable[[], Group], name: str, put: Callable[[Group], object], key: str, **options: Any
+) -> None:
+    """A control for a field of any settings. `get` gives the settings, and `put` takes a checked copy."""
+
+    def change(new: Any) -> None:
+        put(type(get())(**{**dict(get()), name: new}))
+
+    _control(Field.of(get(), name), getattr(get(), name), change, key, options)
+
+
+def kept(key: str, default: Group, names: Iterable[str] = ()) -> Group:
+    """A page's own settings, which last as long as the session. Draws a control for each of `names`."""
+    for name in names:
+        field(
+            lambda: st.session_state.get(key, default),
+            name,
+            lambda new: st.session_state.update({key: new}),
+            f"{key}.{name}",
+        )
+    return st.session_state.get(key, default)
+
+
+def bound(
+    widget: Callable[..., Any], label: str, shown: Any, change: Change, key: str, /, **options: Any
+) -> None:
+    """Any widget, showing `shown`. `change` gets a new value, and may refuse it with an `InputError`.
+
+    The refusal is shown below the widget. A text area keeps what was typed; any other widget goes back.
+    """
+    memory = st.session_state.setdefault(f"{key}:memory", _Memory())
+    typed = widget is st.text_area and memory.refusal is not None and memory.shown == shown
+    value = memory.refused if typed else shown
+    identity = session.current().visit, label, repr([v for v in options.values() if not callable(v)])
+    # Telling a widget the value that it already has would wipe out what is being typed into it.
+    if key not in st.session_state or st.session_state[key] != value or memory.identity != identity:
+        st.session_state[key] = value
+    memory.identity, memory.shown = identity, shown
+
+    def on_change() -> None:
+        try:
+            memory.refusal = None
+            change(st.session_state[key])
+        except InputError as error:
+            memory.refusal, memory.refused = str(error), st.session_state[key]
+
+    widget(label, key=key, on_change=on_change, **options)
+    if memory.refusal:
+        st.error(escape(f"{memory.refusal} The setting is unchanged."))
+    if not typed:
+        memory.refusal = None
+
+
+@dataclass
+class _Memory:
+    identity: object = None
+    shown: Any = None
+    refusal: str | None = None
+    refused: Any = None
+
+
+def _control(spec: Field, value: Any, change: Change, key: str, options: dict[str, Any]) -> None:
+    widget, shown, parse, own = _form(spec, value)
+    label = options.pop("label", spec.label)
+    options = {"help": spec.help and escape(spec.help), **own, **options}
+    bound(widget, escape(label), shown, lambda new: change(parse(new)), key, **options)
+
+
+def _form(spec: Field, value: Any) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
+    """The widget for a field, the value as it shows it, the way back, and its options."""
+    if spec.choices:
+        options = {"options": list(spec.choices), "format_func": spec.choices.get, "filter_mode": None}
+        return st.selectbox, value, _same, options | ({"index": None} if spec.optional else {})
+    if spec.kind is bool:
+        return st.toggle, value, _same, {}
+    if spec.kind in (int, float):
+        return _number(spec, value)
+    if spec.kind is date:
+        ends = {"min_value": date.min if value and value.year < 1900 else date(1900, 1, 1)}
+        options = {**ends, "max_value": max(date(2199, 12, 31), value or date.min), "format": "YYYY-MM-DD"}
+        return st.date_input, value, _same, {"value": None, **options}
+    if get_args(spec.kind) == (date, date):
+        shown = value if isinstance(value, str) else ":".join(map(str, value or ()))
+        return (
+            st.text_input,
+            shown,
+            lambda text: _period(spec, text),
+            {"placeholder": "2007-06-01:2009-06-01"},
+        )
+    if get_origin(spec.kind) is dict:
+        return st.text_area, _figure_lines(spec, value), _figures, {"label_visibility": "visible"}
+    if get_origin(spec.kind) is tuple:
+        return st.text_area, ", ".join(value), split_tickers, {}
+    return st.text_input, value or "", lambda text: text or (None if spec.optional else ""), {}
+
+
+def _number(
+    spec: Field, value: float | None
+) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
+    kind = spec.kind
+    shown = None if value is None else min(value, _LARGEST_NUMBER) if kind is int else spec.shown(value)
+    options: dict[str, Any] = (
+        {"step": 1} if kind is int else {"step": 0.5 if spec.unit else 0.1, "format": "%g"}
+    )
+    # The range always takes in the value, which may have come from a link or a saved study.
+    for name, end, pick in (("min_value", spec.least, min), ("max_value", spec.greatest, max)):
+        if end is not None and abs(end) < _LARGEST_NUMBER:
+            options[name] = kind(end if shown is None else pick(end, shown))
+    if spec.optional:
+        options |= {"value": None, "placeholder": "Not set"}
+    return st.number_input, shown, lambda new: None if new is None else kind(spec.stored(new)), options
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _period(spec: Field, text: str) -> Any:
+    text = text.strip()
+    if not text and spec.optional:
+        return None
+    return as_period(text) if ":" in text or text in NAMED_STRESS else text
+
+
+def _figures(text: str) -> dict[str, float]:
+    return parse_figures(text) if text.strip() else {}
+
+
+def _figure_lines(spec: Field, figures: dict[str, float]) -> str:
+    scale, sign = (spec.unit.scale, "%") if spec.unit else (1, "")
+    return "\n".join(f"{name}, {figure * scale:.12g}{sign}" for name, figure in figures.items())
+
+
+def round_step(span: float, steps: int = 200) -> float:
+    """A power of ten that cuts `span` into at least `steps` parts."""
+    return 10.0 ** math.floor(math.log10(max(span, 1e-9) / steps))

@@ -1,0 +1,65 @@
+"""The study's solution: found during the redraw if that is quick, and by a job if it is not.
+
+No solve starts from an earlier one, so a page shows what `baselcore solve --study` prints.
+"""
+
+import streamlit as st
+
+from baselcore.dashboard import running, session, state, view
+from baselcore.dashboard.tasks import solve_slowly
+from baselcore.model import Figures, Problem, Solution
+from baselcore.solvers import SolverOptions
+from baselcore.study import Study
+
+# Returns in the problem, above which a solve takes more than a few seconds.
+_MOST_CONVEX_CELLS = 3_000_000
+_MOST_NONCONVEX_CELLS = 600_000
+
+
+def solution(of: Study | None = None) -> Solution:
+    """The solution of the current study, or of another. Until a slow one is ready, the page ends here."""
+    study = of or state.study()
+    problem, key = state.problem(study), state.key(of=study)
+    name = "solution" if of is None else "other solution"
+    if is_quick(study, problem):
+        running.drop(name)
+        with st.spinner("Solving"):
+            return session.remember("solution", key, lambda: study.solve(problem, cancel=superseded), keep=24)
+    job = running.run(
+        name, key, solve_slowly, problem, study.part(SolverOptions), label=f"Solving with {study.solver}"
+    )
+    if job is not None and job.done:
+        return job.result
+    if of is None and not is_large(problem):
+        quick = {"solver": "adm", "thorough": False}
+        st.button("Use the quick solver", key="quick", on_click=state.update, kwargs=quick)
+    raise view.Halt
+
+
+def portfolio() -> tuple[Solution, Figures]:
+    """The solution and its portfolio. If there is none, the page says what would work and ends here."""
+    found = solution()
+    if found.figures is None:
+        view.impossible(found)
+        raise view.Halt
+    return found, found.figures
+
+
+def is_quick(study: Study, problem: Problem) -> bool:
+    return study.solver == "adm" and (problem.convex or not study.thorough) and not is_large(problem)
+
+
+def is_large(problem: Problem) -> bool:
+    days = max((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=0)
+    cells = days * len(problem.scenarios.tickers)
+    return cells > (_MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS)
+
+
+def superseded() -> bool:
+    """A `cancel` hook for a solve during a redraw, which abandons it once the user has moved on.
+
+    Streamlit raises its own stop signal when a superseded redraw touches the session's state, so a
+    half-finished result is never returned, and never cached.
+    """
+    session.current()
+    return False
