@@ -146,7 +146,8 @@ def _safest(problem: Problem, solve: Solver) -> Point | Failure:
 
 def _has_riskless_swap(variance: Spread) -> bool:
     """Whether some trade leaves every day's loss about its mean unchanged. If not, no portfolios tie."""
-    rows = np.vstack([variance.factor, np.full(variance.factor.shape[1], np.abs(variance.factor).max() or 1)])
+    moves = variance.sample.returns - variance.sample.returns.mean(axis=0)
+    rows = np.vstack([moves, np.full(moves.shape[1], np.abs(moves).max() or 1)])
     return len(rows) < rows.shape[1] or np.linalg.matrix_rank(rows.T @ rows, hermitian=True) < rows.shape[1]
 
 
