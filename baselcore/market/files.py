@@ -14,7 +14,7 @@ from pydantic import Field, field_serializer, field_validator, model_validator
 from baselcore.errors import InputError, Settings
 from baselcore.market.bounds import MAX_STOCKS, check_bytes
 from baselcore.market.market import Market, Progress
-from baselcore.market.reader.history import read_market
+from baselcore.market.reader.combine import read_market
 from baselcore.market.reader.options import ReadOptions
 from baselcore.market.tickers import list_names
 

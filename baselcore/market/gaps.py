@@ -80,8 +80,8 @@ def _calendar_notes(dates: pd.DatetimeIndex, trading: np.ndarray) -> list[str]:
             "the next trading day."
         )
     kept = dates[trading]
-    if np.mean(kept.dayofweek >= 5) > 0.25:
-        notes.append("These stocks trade seven days a week, but yearly figures assume 252 trading days.")
+    if np.mean(kept.dayofweek >= 5) > 0.1:
+        notes.append("These dates include weekends. Yearly figures still assume 252 trading days.")
     if len(holes := np.flatnonzero(np.diff(kept) > np.timedelta64(14, "D"))):
         spans = [f"{kept[at]:%Y-%m-%d} and {kept[at + 1]:%Y-%m-%d}" for at in holes]
         notes.append(

@@ -23,7 +23,7 @@ class Market:
     `returns` holds simple daily returns in float64, a row a date (sorted, unique, no time zone) and a column
     a ticker, NaN where a stock has no history. `prices` is None if the source gave only returns. `notes`
     says all that was filled, dropped or is worth a warning. `report` is what the source understood, for
-    display: a row a file, or a row a Yahoo symbol. `groups` stands in for the sectors of made-up stocks.
+    display: a row a file, or a row a Yahoo symbol. `groups` gives sectors that the S&P list lacks.
     """
 
     name: str

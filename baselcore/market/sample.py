@@ -1,5 +1,6 @@
 """Twenty real stocks that ship with the package. `data/NOTICE` gives their source and terms."""
 
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from typing import Literal
@@ -29,7 +30,8 @@ class Sample(Settings):
 def _sample() -> Market:
     with (files("baselcore.market") / "data" / "sample.csv.gz").open("rb") as stream:
         prices = pd.read_csv(stream, compression="gzip", index_col="Date", parse_dates=True)
-    return market_from_prices("Sample", prices)
+    # Range Resources has left the index, so today's list has no sector for it.
+    return replace(market_from_prices("Sample", prices), groups={"RRC": "Energy"})
 
 
 def sample_returns() -> pd.DataFrame:

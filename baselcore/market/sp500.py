@@ -23,6 +23,7 @@ SECTORS = (
     "Utilities",
 )
 UNKNOWN_SECTOR = "Other"
+_LOOSE_SECTORS = {"Financials": 1, "Utilities": 1, "Industrials": 2, "Energy": 3}
 SURVIVORS = (
     "Today's S&P 500 members are survivors: the firms that failed or shrank are missing, so their history "
     "overstates returns and understates risk."
@@ -51,7 +52,9 @@ def members() -> tuple[Member, ...]:
 
 
 def _sector(industries: list[str]) -> str:
-    return next((sector for sector in SECTORS if sector in industries), UNKNOWN_SECTOR)
+    """A few members list a second sector from another scheme, which files utilities under Energy, say."""
+    listed = [sector for sector in SECTORS if sector in industries]
+    return min(listed, key=lambda sector: _LOOSE_SECTORS.get(sector, 0), default=UNKNOWN_SECTOR)
 
 
 def sector_of(ticker: str) -> str:

@@ -1,0 +1,106 @@
+"""Decoding text files: their encoding, then their separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import charset_normalizer
+
+from baselcore.errors import InputError
+from baselcore.market.reader.sheet import Row, Sheet
+
+# In order of trust: a comma may be a decimal mark, and a space may be anything.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+_LONGEST_LINE = 1_000_000
+_MOST_LINES = 20_000_000
+
+
+def text_sheet(name: str, content: bytes, encoding: str | None = None) -> Sheet:
+    """The rows of a CSV, TSV or other text file."""
+    if max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES:
+        raise InputError(f"{name} has more than {_MOST_LINES:,} lines. Use fewer stocks or days.")
+    encoding = _checked(name, content, encoding) if encoding else _detect_encoding(name, content)
+    separator = _detect_separator(list(islice(filter(str.strip, _lines(name, content, encoding)), 100)))
+
+    def rows() -> Iterator[Row]:
+        # Strict, because an unclosed quote would otherwise swallow the rest of the file without a word.
+        reader = csv.reader(
+            _lines(name, content, encoding), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        number = 1
+        try:
+            for cells in reader:
+                if any(cells):
+                    yield number, cells
+                number = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"{name}, row {number}: a quotation mark is out of place, or a cell is far too long. "
+                "Correct that row."
+            ) from None
+
+    form = f"{encoding.removesuffix('-sig')} text with {_SEPARATORS[separator]}"
+    return Sheet(name, name, form, rows, point_is_usual=separator == ",")
+
+
+def _lines(name: str, content: bytes, encoding: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding)
+    while line := stream.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} characters. Use fewer columns.")
+        yield line.strip(" \n\ufeff\0\x1a") + "\n"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        stream = io.TextIOWrapper(io.BytesIO(content), encoding)
+        while stream.read(1 << 20):
+            pass
+    except (ValueError, LookupError):
+        return False
+    return True
+
+
+def _checked(name: str, content: bytes, encoding: str) -> str:
+    if not _decodes(content, encoding):
+        raise InputError(f"{name} is not text in {encoding!r:.40}. Try utf-8, utf-16 or cp1252.", "encoding")
+    return encoding
+
+
+def _detect_encoding(name: str, content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return _checked(name, content, encoding)
+    start = content[:4000]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and _decodes(content, encoding):
+            return encoding
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 50:
+        raise InputError(f"{name} is not text, an xlsx workbook or Parquet. Save it as one of those.")
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    # Lone accents and currency signs are Western. Only runs of high bytes give a detector enough to go on.
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[:200_000])
+    if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
+        guess = charset_normalizer.from_bytes(b" ".join(words[:500]), cp_isolation=_CODE_PAGES).best()
+        if guess and _decodes(content, guess.encoding):
+            return guess.encoding
+    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+
+
+def _detect_separator(lines: list[str]) -> str:
+    """The most trusted separator that splits most of the lines that any of them splits."""
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    splits = {mark: sum(mark in line.strip(f"{mark} \n") for line in bare) for mark in _SEPARATORS}
+    return next(mark for mark, count in splits.items() if count >= 0.6 * max(splits.values()))

@@ -1,0 +1,82 @@
+"""What headings mean, and how a ticker is found in a heading, a cell or a file's name."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from baselcore.market.sp500 import UNKNOWN_SECTOR, sector_of
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Each is spelt as `word` gives it. Prices come in order of preference: adjusted first.
+PRICE_WORDS = _words(
+    "adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjustedclosingprice "
+    "adjusted adjprice adjustedprice totreturnindexgrossdvds totalreturnindex close closelast closeprice "
+    "closingprice closing pxlast lastprice last price prices schlusskurs schluss zuletzt kurs cloture "
+    "dernier cours cierre ultimo chiusura fechamento slotkoers zamkniecie 終値 收盘 收盘价 종가"
+)
+RETURN_WORDS = _words(
+    "totalreturn return returns dailyreturn dailyreturns simplereturn logreturn logreturns rendite rendement"
+)
+# These may also be tickers, so alone they do not show that a row names fields.
+WEAK_WORDS = _words("ret logret prc px nav value pctchange")
+OTHER_WORDS = _words(
+    "open high low volume vol openint change dividends stocksplits capitalgains vwap per time currency "
+    "adjopen adjhigh adjlow adjvolume pxopen pxhigh pxlow pxvolume eroffnung erster hoch tief volumen"
+)
+TICKER_WORDS = _words(
+    "ticker tickers symbol symbols tickersymbol tic sym ric code stock security asset instrument name "
+    "company isin permno id aktie wertpapier"
+)
+DATE_WORDS = _words(
+    "date dates datetime timestamp tradedate tradingdate tradingday pricedate datadate asof asofdate datum "
+    "fecha data day time 日付 日期 날짜 дата"
+)
+FIELD_WORDS = frozenset(PRICE_WORDS + RETURN_WORDS + WEAK_WORDS + OTHER_WORDS)
+
+_FILLER = _words(
+    "historical historicaldata history data price prices daily stock quotes quote export us d copy"
+)
+_ASIDE = re.compile(r"\(.*?\)|\[.*?\]|\b(?:in )?(?:usd|eur|gbp|chf|jpy)\b")
+
+
+@lru_cache(maxsize=50_000)
+def word(heading: str) -> str:
+    """A heading's letters alone, without accents or asides: `Adj. Close (USD)` gives `adjclose`."""
+    bare = _ASIDE.sub("", unicodedata.normalize("NFKD", heading[:100]).casefold())
+    return "".join(filter(str.isalpha, unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", bare))))
+
+
+def split_heading(heading: str) -> tuple[str, str] | None:
+    """The ticker and field of a heading that holds both, such as `AZO.Close` or `Adj Close_AZO`."""
+    if word(heading) in FIELD_WORDS:
+        return None
+    halves = [
+        (heading[: cut.start()], heading[cut.end() :]) for cut in re.finditer(r"[ _.:|-]+", heading[:100])
+    ]
+    pairs = [pair for left, right in halves for pair in ((left, right), (right, left))]
+    found = [(ticker, field) for ticker, field in pairs if ticker and word(field) in FIELD_WORDS]
+    # LOW.Close is Lowe's close: of two readings, take the one whose other half is the less like a field.
+    return min(found, key=lambda pair: (word(pair[0]) in PRICE_WORDS, -len(word(pair[1]))), default=None)
+
+
+def clean_ticker(text: str) -> str:
+    """A ticker in capitals, without a vendor's mark for the United States: `azo.us`, `AZO US Equity`."""
+    plain = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text))
+    ticker = "".join(filter(str.isprintable, " ".join(plain.split()))).upper()
+    return re.sub(r"(?: U[SNWQ])? (?:EQUITY|INDEX)$|\.US$|\.$", "", ticker).strip()
+
+
+def ticker_in_name(name: str) -> str:
+    """The ticker in a file's name, such as `AZO Historical Data (1).csv` or `prices_azo_2021.txt`."""
+    stem = re.sub(r"(?i)\.(csv|tsv|txt|xlsx|parquet)$", "", name)
+    bare = re.sub(r"(?i)\(\d+\)|(?<=.)[ _-](?:19|20)\d\d[\d-]*|-(?=hist|price|daily|data)", " ", stem)
+    parts = re.findall(r"[^\s_]+", bare) or [stem]
+    first, *rest = [part for part in parts if part.lower() not in _FILLER] or parts[:1]
+    if rest and re.fullmatch("[A-Ca-c]", rest[0]):
+        return clean_ticker(f"{first}-{rest[0]}")
+    is_ticker = first.isupper() or sector_of(first) != UNKNOWN_SECTOR
+    return clean_ticker(first if is_ticker else " ".join([first, *rest]))
