@@ -44,6 +44,8 @@ def _figures(sheet: Sheet) -> dict[str, float]:
     start = next((at for at, (_, cells) in enumerate(rows) if sum(map(bool, cells)) > 1), None)
     if start is None:
         raise InputError(f"{sheet.name} has no ticker with a number. {_EXAMPLE}")
+    while start > 0 and re.fullmatch(r"[A-Z.-]{1,6}", "".join(rows[start - 1][1])):
+        start -= 1  # a ticker with no number, rather than a title
     first = next((at for at in range(start, len(rows)) if are_numbers(rows[at][1]).any()), len(rows))
     # Rows between the headings and the first number are data whose figure is wrong or missing.
     headed = [at for at in range(first) if any(word(cell) in TICKER_WORDS for cell in rows[at][1])]
@@ -78,7 +80,12 @@ def _figures(sheet: Sheet) -> dict[str, float]:
 
 
 def _is_heading(cells: list[str]) -> bool:
-    return not cells[0].isupper() or any(each in word(cell) for cell in cells for each in _FIGURE_WORDS)
+    """In doubt a row is data, so that a fault in it is reported rather than skipped."""
+    return (
+        (cells[0].istitle() and len(cells[0]) > 1)
+        or not cells[0]
+        or any(each in word(cell) for cell in cells for each in _FIGURE_WORDS)
+    )
 
 
 def _rows(sheet: Sheet) -> list[Row]:

@@ -1,8 +1,10 @@
 """Estimating Kou's model from daily returns.
 
-Each stock is fitted by maximum likelihood, with the EM algorithm, to the usual daily form of the model: a
-normal move, plus at most one jump. A weak prior, worth a few jumps, settles the jump sizes of a stock that
-shows hardly any. The drift then matches the stock's mean return.
+The model's jumps are independent across stocks, so whatever a stock shares with the others must be Brownian.
+That part is regressed out first; otherwise market crashes would be taken for independent jumps, which a
+portfolio diversifies away. The rest is fitted by maximum likelihood, with the EM algorithm, to the usual
+daily form of the model: a normal move, plus at most one jump. A prior worth one jump settles the jump sizes
+of a stock that shows hardly any. The drift then matches the stock's mean return.
 """
 
 import numpy as np
@@ -34,11 +36,14 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
     moves = scale > _LEAST_SCALE
     scale = np.where(moves, scale, 1.0)
     scores = (logs - np.nanmean(logs, axis=0)) / scale
-    centre, width, chances, sizes = _maximise_likelihood(*_histogram(scores))
+    own = _without_market(scores)
+    own_scale = np.clip(np.nanstd(own, axis=0), 1e-6, 1)
+    width, chances, sizes = _maximise_likelihood(*_histogram(own / own_scale))
+    width = np.sqrt(1 - own_scale**2 + (width * own_scale) ** 2)
     jump_chance = chances.sum(axis=0)
     # A day with a jump holds slightly more than one on average, which the sizes had absorbed.
     jumps_a_day = -np.log1p(-jump_chance)
-    sizes = sizes * scale * jump_chance / jumps_a_day
+    sizes = sizes * own_scale * scale * jump_chance / jumps_a_day
     return KouModel(
         drift=np.log1p(np.maximum(returns.mean().to_numpy(), -0.999999)) / STEP,
         volatility=moves * width * scale / np.sqrt(STEP),
@@ -47,8 +52,16 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
         # Under 2, a jump's simple return would have no variance.
         up_rate=np.maximum(1 / sizes[0], 2.5),
         down_rate=1 / sizes[1],
-        loadings=_loadings(np.nan_to_num(scores - centre) * moves, width),
+        loadings=_loadings(np.nan_to_num(scores) * moves, width),
     )
+
+
+def _without_market(scores: np.ndarray) -> np.ndarray:
+    """What is left of each column after regressing it on the sum of the other columns."""
+    known = np.nan_to_num(scores)
+    others = (known.sum(axis=1, keepdims=True) - known) * ~np.isnan(scores)
+    slope = np.sum(known * others, axis=0) / np.maximum(np.sum(others**2, axis=0), _LEAST_SCALE)
+    return scores - slope * others
 
 
 def _histogram(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,7 +77,7 @@ def _histogram(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _maximise_likelihood(points: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The normal part's centre and width, and the daily chance and mean size of (up, down) jumps."""
+    """The normal part's width, and the daily chance and mean size of (up, down) jumps."""
     days, stocks = counts.sum(axis=0), counts.shape[1]
     sign = np.array([1.0, -1.0])[:, None, None]
     centre, width = np.zeros(stocks), np.full(stocks, 0.8)
@@ -91,7 +104,7 @@ def _maximise_likelihood(points: np.ndarray, counts: np.ndarray) -> tuple[np.nda
         chances *= np.minimum(1, _MOST_JUMP_CHANCE / chances.sum(axis=0))
         centre = centre + width * mean
         width = np.maximum(width * np.sqrt(np.maximum(square / days - mean**2, 0)), 0.05)
-    return centre, width, chances, sizes
+    return width, chances, sizes
 
 
 def _loadings(scores: np.ndarray, width: np.ndarray) -> np.ndarray:
@@ -99,7 +112,7 @@ def _loadings(scores: np.ndarray, width: np.ndarray) -> np.ndarray:
 
     Jumps are independent, so all covariance between two stocks is Brownian: the correlation of the Brownian
     parts is that covariance over the two widths. Real stocks also jump together, which can push this past
-    what a correlation matrix can hold; the nearest that can is used.
+    what a correlation matrix can hold; its negative eigenvalues are then dropped.
     """
     days, stocks = scores.shape
     scaled = (scores - scores.mean(axis=0)) / (width * np.sqrt(days))

@@ -68,7 +68,7 @@ def _trading_days(table: pd.DataFrame) -> np.ndarray:
     """
     quoted = table.count(axis=1).to_numpy()
     trading = table.ffill(limit=CARRY_DAYS).count(axis=1).to_numpy()
-    weekend = table.index.dayofweek >= 5
+    weekend = table.index.day_of_week >= 5
     return np.where(weekend, 2 * quoted > trading, 4 * quoted >= trading)
 
 
@@ -80,7 +80,7 @@ def _calendar_notes(dates: pd.DatetimeIndex, trading: np.ndarray) -> list[str]:
             "the next trading day."
         )
     kept = dates[trading]
-    if np.mean(kept.dayofweek >= 5) > 0.1:
+    if np.mean(kept.day_of_week >= 5) > 0.1:
         notes.append("These dates include weekends. Yearly figures still assume 252 trading days.")
     if len(holes := np.flatnonzero(np.diff(kept) > np.timedelta64(14, "D"))):
         spans = [f"{kept[at]:%Y-%m-%d} and {kept[at + 1]:%Y-%m-%d}" for at in holes]

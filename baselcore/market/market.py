@@ -52,6 +52,12 @@ class Market:
         """Each ticker's GICS sector, or `Other`."""
         return {ticker: self.groups.get(ticker) or sector_of(ticker) for ticker in self.tickers}
 
+    def coverage(self) -> pd.DataFrame:
+        """Each ticker's sector, the first and last day on which it has a return, and how many it has."""
+        known = self.returns.notna()
+        ends = {"From": known.idxmax().dt.date, "To": known.iloc[::-1].idxmax().dt.date}
+        return pd.DataFrame({"Sector": self.sectors, **ends, "Returns": known.sum()}).rename_axis("Ticker")
+
     def select(self, tickers: Iterable[str] = (), exclude: Iterable[str] = ()) -> "Market":
         """Only `tickers` (all, if none is given) in the order given, less those in `exclude`."""
         known = self.tickers

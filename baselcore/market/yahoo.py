@@ -44,6 +44,7 @@ def yahoo_symbol(text: str) -> str:
 class Download:
     """What became of each symbol, and the histories at hand. A failed refresh keeps the older history."""
 
+    start: date
     outcomes: dict[str, Outcome]
     closes: dict[str, Closes]
     notes: tuple[str, ...] = ()
@@ -58,6 +59,18 @@ class Download:
         return [
             f"{list_names(symbols)}: {cause}. {_ADVICE[cause]}." for cause, symbols in self.failures.items()
         ]
+
+    def market(self) -> Market:
+        """The market of the histories at hand, with every failure in its notes."""
+        if not self.closes:
+            raise InputError(" ".join(["No prices arrived.", *self.explain_failures()]), "symbols")
+        prices = pd.concat(
+            {symbol: closes.prices for symbol, closes in self.closes.items()}, axis=1, sort=True
+        )
+        market = market_from_prices("Yahoo Finance", prices.loc[pd.Timestamp(self.start) :])
+        failures = [f"Not fetched: {failure}" for failure in self.explain_failures()]
+        notes = (*failures, *self.notes, *_warnings(self.closes), *market.notes)
+        return replace(market, notes=notes, report=self.report())
 
     def report(self) -> pd.DataFrame:
         """A row a symbol, for display."""
@@ -92,16 +105,7 @@ class Yahoo(Settings):
 
     def load(self, progress: Progress | None = None) -> Market:
         """The symbols that arrive. The others are named in the notes, and tried again by the next load."""
-        download = self.download(progress)
-        if not download.closes:
-            raise InputError(" ".join(["No prices arrived.", *download.explain_failures()]), "symbols")
-        prices = pd.concat(
-            {symbol: closes.prices for symbol, closes in download.closes.items()}, axis=1, sort=True
-        )
-        market = market_from_prices("Yahoo Finance", prices.loc[pd.Timestamp(self.start) :])
-        left_out = [f"Left out {failure}" for failure in download.explain_failures()]
-        notes = (*left_out, *download.notes, *_warnings(download.closes), *market.notes)
-        return replace(market, notes=notes, report=download.report())
+        return self.download(progress).market()
 
     def download(self, progress: Progress | None = None, refresh: bool = False) -> Download:
         """Fetch what the cache lacks, or with `refresh` whatever was not fetched today.
@@ -136,7 +140,9 @@ class Yahoo(Settings):
                 )
         if wanted:
             progress(len(wanted), len(wanted), "Yahoo Finance")
-        return Download(outcomes, {s: closes[s] for s in self.symbols if s in closes}, tuple(notes.values()))
+        return Download(
+            self.start, outcomes, {s: closes[s] for s in self.symbols if s in closes}, tuple(notes.values())
+        )
 
 
 def _warnings(closes: dict[str, Closes]) -> list[str]:

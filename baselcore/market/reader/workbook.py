@@ -32,7 +32,9 @@ def workbook_sheets(name: str, content: bytes, options: ReadOptions) -> Iterator
             )
             where, label = (f"{name}, sheet {title}", title) if len(titles) > 1 else (name, name)
             yield Sheet(where, label, f"xlsx, sheet {title}", rows, point_is_usual=True)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
         raise InputError(f"{name} is a damaged or locked workbook. Save it again as xlsx or CSV.") from None
 
 
