@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from baselcore.model.limits import Conflict, Kind, LimitUse
 from baselcore.model.problem import Problem
 from baselcore.model.solution import Figures, Status, Stop
+from baselcore.units import Unit
 
 _CUT_SHORT = {Stop.TIME: " The time limit ended the search.", Stop.CANCELLED: " The search was cancelled."}
 
@@ -87,6 +88,14 @@ def _arithmetic(problem: Problem) -> str:
         return (
             f" The greatest weights of the {len(upper)} assets add up to {upper.sum():.1%}, less than 100%."
         )
+    best = problem.scenarios.mean.argmax()
+    if (
+        lower.min() >= 0
+        and problem.min_return is not None
+        and problem.min_return > problem.scenarios.mean[best]
+    ):
+        highest = Unit.ANNUAL_RETURN.show(problem.scenarios.mean[best])
+        return f" The best single asset, {problem.scenarios.tickers[best]}, earns {highest}."
     return ""
 
 

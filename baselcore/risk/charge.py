@@ -4,7 +4,6 @@ Both kinds work on *stacks* of losses, one for each of their `runs` of windows.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -26,7 +25,11 @@ class Charge:
         return tuple(term.windows for term in self.terms)
 
     def value(self, weights: Array) -> float:
-        return self.value_of([run.stack(run.losses(weights)) for run in self.runs])
+        return self.value_by_day([run.losses(weights) for run in self.runs])
+
+    def value_by_day(self, losses: list[Array]) -> float:
+        pairs = zip(self.terms, losses, strict=True)
+        return float(sum(term.side_values(term.window_values_of(daily)).max() for term, daily in pairs))
 
     def value_of(self, stacks: list[Array]) -> float:
         pairs = zip(self.terms, stacks, strict=True)
@@ -75,21 +78,22 @@ class Spread:
     def runs(self) -> tuple[Windows, ...]:
         return (self.sample,)
 
-    @cached_property
-    def factor(self) -> Array:
-        """F, days × stocks, such that the variance is |F u|²."""
-        returns = self.sample.returns
-        return (returns - returns.mean(axis=0)) / np.sqrt(len(returns))
-
     def value(self, weights: Array) -> float:
-        return self.value_of([self.sample.losses(weights)])
+        return self.value_by_day([self.sample.losses(weights)])
+
+    def value_by_day(self, losses: list[Array]) -> float:
+        return float(losses[0].var())
+
+    def gradient(self, losses: Array) -> Array:
+        """The gradient in the weights, at the portfolio with these daily losses."""
+        return (losses.mean() - losses) @ self.sample.returns * (2 / len(losses))
 
     def value_of(self, stacks: list[Array]) -> float:
         return float(stacks[0].var())
 
     def contributions(self, weights: Array) -> Array:
         """Each stock's weight times its covariance with the portfolio."""
-        return weights * (self.factor @ weights @ self.factor)
+        return weights * self.gradient(self.sample.losses(weights)) / 2
 
     def prox(self, stacks: list[Array], step: float) -> list[Array]:
         """Shrink the losses towards their mean."""
@@ -97,7 +101,11 @@ class Spread:
 
     def project(self, stacks: list[Array], limit: float) -> list[Array]:
         variance = self.value_of(stacks)
-        return stacks if variance <= limit else self._shrunk(stacks[0], np.sqrt(limit / variance))
+        return (
+            stacks
+            if variance <= max(limit, 0)
+            else self._shrunk(stacks[0], np.sqrt(max(limit, 0) / variance))
+        )
 
     def thinned(self, most: int) -> Self:
         return self

@@ -19,7 +19,7 @@ def checked(returns: pd.DataFrame) -> pd.DataFrame:
         raise InputError("Returns must be a DataFrame indexed by date, with a column for each stock.")
     if returns.empty:
         raise InputError("There are no returns. Choose at least one stock with prices.", "tickers")
-    table = returns.rename(columns=str).tz_localize(None).sort_index()
+    table = returns.rename(columns=str).set_axis(returns.index.tz_localize(None).normalize()).sort_index()
     for labels in (table.index, table.columns):
         if labels.has_duplicates:
             raise InputError(f"The returns give {labels[labels.duplicated()][0]} twice. Keep one of them.")
@@ -34,9 +34,9 @@ def checked(returns: pd.DataFrame) -> pd.DataFrame:
             f"{table.columns[stock]} has a return of {values[day, stock]:g} on {table.index[day].date()}. "
             "Give finite simple returns as decimals, such as -0.02 for a fall of 2%."
         )
-    if np.nanmedian(values[-1]) > 1 and np.nanmin(values) > 0:
+    if (values[-20:] > 1).any() and not (values <= 0).any():
         raise InputError("These look like prices, not returns. Pass prices.pct_change() instead.")
-    return pd.DataFrame(values, table.index.normalize(), table.columns, copy=False)
+    return pd.DataFrame(values, table.index, table.columns, copy=False)
 
 
 def normal_days(dates: pd.DatetimeIndex, as_of: date, window: int, windows: int) -> Array:

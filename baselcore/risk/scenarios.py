@@ -138,6 +138,8 @@ class Scenarios:
     def align(self, figures: Mapping[str, float] | pd.Series | Array, setting: str | None = None) -> Array:
         """Figures by ticker as an array in the order of `tickers`, with zero for a stock not named."""
         if isinstance(figures, np.ndarray):
+            if figures.shape != (len(self.tickers),) or not np.isfinite(figures).all():
+                raise InputError(f"Give {len(self.tickers)} finite figures, or give them by ticker.", setting)
             return figures
         series = pd.Series(figures, dtype=float)
         if series.isna().any() or np.isinf(series).any():

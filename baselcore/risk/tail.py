@@ -36,14 +36,6 @@ class Tail:
         weights = self.rank_weights(stack.shape[1])
         return np.sort(stack)[:, -len(weights) :] @ weights[::-1]
 
-    def day_weights(self, stack: Array) -> Array:
-        """A stack of weights whose products with the losses sum, by window, to `values`."""
-        weights = self.rank_weights(stack.shape[1])
-        worst = np.argsort(-stack, kind="stable")[:, : len(weights)]
-        result = np.zeros_like(stack)
-        np.put_along_axis(result, worst, weights[None, :], axis=1)
-        return result
-
 
 class Ranked:
     """A stack sorted once, from which proximal steps of any size are cheap.

@@ -34,9 +34,22 @@ class Term:
         multipliers = self.scale * np.array([1.0, self.multiplier])
         return Sides(np.array([0, 0]), np.array([1, self.windows.count]), multipliers)
 
+    @cached_property
+    def rank_weights(self) -> Array:
+        """The weights on a window's worst losses, worst first, that give its value."""
+        return self.tail.rank_weights(self.windows.length)
+
+    @property
+    def excused(self) -> int:
+        """How many of its worst days each window ignores. A term that ignores none is convex."""
+        return 0 if self.tail.averaged else len(self.rank_weights) - 1
+
     def window_values(self, weights: Array) -> Array:
         """A portfolio's VaR or CVaR in each window, newest first."""
-        return self.tail.values(self.windows.stack(self.windows.losses(weights)))
+        return self.window_values_of(self.windows.losses(weights))
+
+    def window_values_of(self, losses: Array) -> Array:
+        return losses[self.windows.worst(losses, len(self.rank_weights))] @ self.rank_weights
 
     def side_values(self, window_values: Array) -> Array:
         first, stop, multiplier = self.sides
@@ -52,11 +65,10 @@ class Term:
 
     def day_weights(self, weights: Array) -> Array:
         """The weights on the days' losses that give this term's value for a portfolio."""
-        stack = self.windows.stack(self.windows.losses(weights))
-        deciding = self.window_weights(int(self.side_values(self.tail.values(stack)).argmax()))
-        used = np.flatnonzero(deciding)
-        shares = deciding[used, None] * self.tail.day_weights(stack[used])
-        return np.bincount(self.windows.index[used].ravel(), shares.ravel(), self.windows.days)
+        losses = self.windows.losses(weights)
+        worst = self.windows.worst(losses, len(self.rank_weights))
+        deciding = self.window_weights(int(self.side_values(losses[worst] @ self.rank_weights).argmax()))
+        return np.bincount(worst.ravel(), np.outer(deciding, self.rank_weights).ravel(), self.windows.days)
 
     def split(self, ranked: Ranked, step: float) -> tuple[Array, float, float]:
         """Share a proximal step among the windows. Also gives the term's value after it, and its slope.

@@ -63,6 +63,22 @@ class Windows:
         """Sum a stack by day: the transpose of `stack`."""
         return np.bincount(self.index.ravel(), stack.ravel(), self.days)
 
+    def worst(self, daily: Array, depth: int) -> Array:
+        """The days of each window's `depth` greatest figures, greatest first: windows × depth."""
+        depth, together = min(depth, self.length), max(1, self.length // (2 * self.stride))
+        found = []
+        for at in range(0, self.count, together):
+            # Neighbouring windows share most days, and no day below the shared ones' top can matter.
+            starts = self.starts[at : at + together, None]
+            first, last = starts[-1, 0], starts[0, 0]
+            shared = daily[last : first + self.length]
+            floor = np.partition(shared, -depth)[-depth] if len(shared) >= depth else -np.inf
+            days = first + np.flatnonzero(daily[first : last + self.length] >= floor)
+            days = days[np.argsort(-daily[days], kind="stable")]
+            outside = (days < starts) | (days >= starts + self.length)
+            found.append(days[np.argsort(outside, kind="stable")[:, :depth]])
+        return np.concatenate(found)
+
     def thinned(self, most: int) -> Self:
         """At most `most` of the windows, evenly spaced."""
         return self if self.count <= most else replace(self, stride=-(-self.count // most) * self.stride)

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from baselcore.model import Iteration, Limit, Stop
 from baselcore.risk import Array
@@ -20,7 +20,8 @@ class Outcome:
     """What a solver has found so far. `solve` turns it into a `Solution`, and decides what that may claim.
 
     `bound` is a proved lower bound, and `shadow_prices` are derivatives, both of the quantity minimised.
-    `weights` may break limits: they are then a `raw` iterate to report, or else the nearest miss.
+    `weights` may break limits: they are then a `raw` iterate to report, or else the nearest miss. `local`
+    says that they came from a search of a non-convex problem.
     """
 
     weights: Array | None = None
@@ -30,7 +31,12 @@ class Outcome:
     stop: Stop = Stop.CONVERGED
     iterations: int = 0
     raw: bool = False
+    local: bool = False
     adm_weights: Array | None = None
+
+    def proves(self, objective: float, least_size: float) -> bool:
+        """Whether the bound shows that `objective`, as minimised, is the best to a relative 1e-6."""
+        return self.bound is not None and objective - self.bound <= 1e-6 * max(abs(objective), least_size)
 
 
 class Control:
@@ -43,6 +49,7 @@ class Control:
         self._limit = math.inf if time_limit is None else time_limit
         self._progress, self._cancel = progress, cancel
         self._stop: Stop | None = None
+        self._aside = False
         self.current = "setup"
         self.phases: dict[str, float] = {}
         self.history: list[Iteration] = []
@@ -65,6 +72,11 @@ class Control:
             self._stop = Stop.TIME
         return self._stop
 
+    @property
+    def interrupted(self) -> Stop | None:
+        """Why some phase was told to end early, if one was."""
+        return self._stop
+
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         """Count the time inside towards `name`. Inside another phase, the outer one keeps it."""
@@ -78,6 +90,16 @@ class Control:
             self.phases[name] = self.phases.get(name, 0.0) + self.elapsed - start
             self.current = "setup"
 
+    @contextmanager
+    def aside(self, name: str) -> Iterator[None]:
+        """A phase that works on another objective. Its steps show progress, but stay out of the history."""
+        before, self._aside = self._aside, True
+        try:
+            with self.phase(name):
+                yield
+        finally:
+            self._aside = before
+
     def record(
         self,
         objective: float,
@@ -88,6 +110,9 @@ class Control:
         """Note a step. `objective` is as reported, so a return is not negated."""
         traced = weights.copy() if weights is not None and len(weights) <= _MOST_TRACED_ASSETS else None
         step = Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced)
-        self.history.append(step)
+        if not self._aside:
+            self.history.append(step)
+        elif self.history:
+            step = replace(self.history[-1], phase=step.phase, seconds=step.seconds)
         if self._progress is not None:
             self._progress(step)

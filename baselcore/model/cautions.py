@@ -1,0 +1,54 @@
+"""What a user should know about a problem that can be solved, but may mislead."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from baselcore.market.tickers import list_names
+from baselcore.model.problem import Problem
+from baselcore.risk.charge import Charge
+
+_LATE_START = timedelta(days=60)
+
+
+def cautions(problem: Problem) -> tuple[str, ...]:
+    scenarios, found = problem.scenarios, []
+    tickers = np.array(scenarios.tickers)[scenarios.is_stock]
+    days = min((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=len(tickers))
+    if len(tickers) > days:
+        found.append(
+            f"There are more stocks ({len(tickers):,}) than days to measure them on ({days:,}), so the "
+            "portfolio may fit noise. Use fewer stocks or more days."
+        )
+    # Two stocks that agree on this irregular mix of their returns agree on every day.
+    returns = scenarios.normal.returns
+    mix = np.sin(np.arange(1, len(returns) + 1) ** 2.0)
+    prints = ((mix - mix.mean()) @ returns)[scenarios.is_stock] / problem.typical_return
+    still = np.abs(prints) < 1e-11
+    if still.any():
+        found.append(
+            f"No price moves in the normal windows for {list_names(tickers[still])}. Check the data."
+        )
+    order = np.flatnonzero(~still)[np.argsort(prints[~still], kind="stable")]
+    twins = np.flatnonzero(np.diff(prints[order]) < 1e-12)
+    if len(twins):
+        pairs = [" and ".join(tickers[np.sort(order[at : at + 2])]) for at in twins]
+        found.append(
+            f"{list_names(pairs, 3)} have identical returns, so the split between them is arbitrary."
+        )
+    for measure, gauge in problem.gauges.items():
+        if isinstance(gauge, Charge) and any(len(term.rank_weights) == 1 for term in gauge.terms):
+            found.append(
+                f"At this confidence level the tail of {measure.label} is under one day, so it is the worst "
+                "single loss. Lower the level or use more days."
+            )
+        if measure.since and (first := gauge.runs[0].dates[0].date()) > measure.since + _LATE_START:
+            found.append(
+                f"{measure.label} looks back to {measure.since}, but this data gives it days only from "
+                f"{first}. It may miss a worse period, and understate capital."
+            )
+    if scenarios.stressed.dates[-1].date() > scenarios.as_of:
+        found.append(
+            f"The stress period ends after the as-of date, {scenarios.as_of}, so this uses hindsight."
+        )
+    return tuple(found)

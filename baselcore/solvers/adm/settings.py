@@ -1,0 +1,32 @@
+"""The ADM's settings: the paper's, and the tuned ones."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from baselcore.solvers.options import SolverOptions
+
+
+@dataclass(frozen=True)
+class AdmSettings:
+    """How the ADM runs.
+
+    With no `sigma`, each block's penalty starts at `stiffness` times a value that suits its scale. It is
+    then balanced if the problem is convex, and multiplied by `growth` each iteration if it is not.
+    `most_windows` thins out a rule's windows, for a run that need only come near.
+    """
+
+    sigma: float | None = None
+    beta: float = 1.6
+    max_iterations: int = 3000
+    paper_stop: bool = False
+    stiffness: float = 1.0
+    growth: float = 1.01
+    most_windows: int = 10**9
+
+    def overridden(self, options: SolverOptions) -> Self:
+        chosen = options.model_dump(include={"sigma", "beta", "max_iterations"}, exclude_none=True)
+        return replace(self, **chosen)
+
+
+PAPER = AdmSettings(sigma=1e-3, beta=0.1, max_iterations=2000, paper_stop=True)
+TUNED = AdmSettings()

@@ -1,0 +1,123 @@
+"""A small dense linear or quadratic program, and the libraries that solve it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import clarabel
+import daqp
+import highspy
+import numpy as np
+from scipy import sparse
+
+from baselcore.risk import Array
+
+_FEASIBILITY = 1e-10
+_SMALL_LINEAR = 70  # variables, beyond which a sparse solver overtakes the dense one
+_SMALL_QUADRATIC = 300
+_DAQP_INFINITY = 1e30
+_DAQP_EQUALITY = 5
+
+
+class Answer(NamedTuple):
+    """`duals` are the rows' multipliers: positive at an upper end, and negative at a lower."""
+
+    x: Array
+    duals: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise x'Hx/2 + cost'x, with `lower` <= x <= `upper` and `row_lower` <= rows x <= `row_upper`.
+
+    The Hessian H covers the leading variables only, and is None for a linear program.
+    """
+
+    cost: Array
+    lower: Array
+    upper: Array
+    rows: Array
+    row_lower: Array
+    row_upper: Array
+    hessian: Array | None = None
+
+    def daqp_arguments(self) -> tuple[Array | None, Array, Array, Array, Array, Array]:
+        size, hessian = len(self.cost), None
+        if self.hessian is not None:
+            hessian = np.zeros((size, size))
+            hessian[: len(self.hessian), : len(self.hessian)] = self.hessian
+        upper = np.minimum(np.concatenate([self.upper, self.row_upper]), _DAQP_INFINITY)
+        lower = np.maximum(np.concatenate([self.lower, self.row_lower]), -_DAQP_INFINITY)
+        sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.intc)
+        return hessian, self.cost, np.ascontiguousarray(self.rows), upper, lower, sense
+
+
+def solve_program(program: Program, seconds: float = np.inf, careful: bool = False) -> Answer | None:
+    """Solve with the library that is quickest at this size, or if `careful` the surest. None if all fail."""
+    linear = program.hessian is None
+    if not careful and len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC):
+        if answer := by_active_set(program, seconds):
+            return answer
+    return (by_simplex(program, seconds) if linear else None) or by_interior_point(program, seconds)
+
+
+def by_active_set(program: Program, seconds: float = np.inf) -> Answer | None:
+    """Solve with DAQP, which is the quickest on a small program but may give up on a degenerate one."""
+    limit = 0.0 if np.isinf(seconds) else max(seconds, 1e-6)
+    arguments = program.daqp_arguments()
+    x, _, flag, info = daqp.solve(*arguments, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit)
+    return Answer(x, info["lam"][len(x) :]) if flag > 0 else None
+
+
+def by_simplex(program: Program, seconds: float = np.inf) -> Answer | None:
+    """Solve a linear program with HiGHS. None if it is infeasible, or time runs out."""
+    highs = highspy.Highs()
+    for option, value in (
+        ("output_flag", False),
+        ("presolve", "off"),
+        ("primal_feasibility_tolerance", 10 * _FEASIBILITY),
+        ("dual_feasibility_tolerance", _FEASIBILITY),
+        ("small_matrix_value", 1e-12),
+        ("time_limit", seconds),
+    ):
+        highs.setOptionValue(option, value)
+    row, column = np.nonzero(program.rows)
+    starts = np.searchsorted(row, np.arange(len(program.rows)))
+    highs.addVars(len(program.cost), program.lower, program.upper)
+    highs.changeColsCost(len(program.cost), np.arange(len(program.cost)), program.cost)
+    values = program.rows[row, column]
+    highs.addRows(len(starts), program.row_lower, program.row_upper, len(values), starts, column, values)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = highs.getSolution()
+    return Answer(np.array(solution.col_value), -np.array(solution.row_dual))
+
+
+def by_interior_point(program: Program, seconds: float = np.inf) -> Answer | None:
+    """Solve with Clarabel, which copes with size and degeneracy but ends just inside the bounds."""
+    size = len(program.cost)
+    rows = sparse.vstack([sparse.eye(size), sparse.csr_matrix(program.rows)]).tocsr()
+    lower = np.concatenate([program.lower, program.row_lower])
+    upper = np.concatenate([program.upper, program.row_upper])
+    equal = lower == upper
+    parts = [
+        (equal, 1, upper),
+        (~equal & (upper < np.inf), 1, upper),
+        (~equal & (lower > -np.inf), -1, lower),
+    ]
+    matrix = sparse.vstack([sign * rows[mask] for mask, sign, _ in parts]).tocsc()
+    ends = np.concatenate([sign * end[mask] for mask, sign, end in parts])
+    hessian = sparse.csc_matrix((size, size) if program.hessian is None else np.triu(program.hessian))
+    hessian.resize(size, size)
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.time_limit = False, seconds
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _FEASIBILITY / 100
+    cones = [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(len(ends) - equal.sum())]
+    result = clarabel.DefaultSolver(hessian, program.cost, matrix, ends, cones, settings).solve()
+    if str(result.status) not in ("Solved", "AlmostSolved"):
+        return None
+    duals = np.zeros(len(lower))
+    pieces = np.split(np.array(result.z), np.cumsum([mask.sum() for mask, _, _ in parts])[:-1])
+    for (mask, sign, _), piece in zip(parts, pieces, strict=True):
+        duals[mask] += sign * piece
+    return Answer(np.array(result.x), duals[size:])
