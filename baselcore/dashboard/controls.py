@@ -4,12 +4,12 @@ A widget holds no truth of its own. It is told the setting's value before it is 
 hands a change back, so settings survive page switches and any number of widgets can show the same one.
 """
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, TypeVar, get_args, get_origin
 
+import numpy as np
 import streamlit as st
 
 from baselcore.dashboard import session, state
@@ -22,6 +22,8 @@ from baselcore.risk.stress import NAMED_STRESS, as_period
 
 Group = TypeVar("Group", bound=Settings)
 Change = Callable[[Any], object]
+Form = tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]
+"""A widget, the value as it shows it, the way back from that, and the widget's options."""
 
 _LARGEST_NUMBER = 2**53 - 1  # that a browser holds exactly
 
@@ -110,8 +112,7 @@ def _control(spec: Field, value: Any, change: Change, key: str, options: dict[st
     bound(widget, escape(label), shown, lambda new: change(parse(new)), key, **options)
 
 
-def _form(spec: Field, value: Any) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
-    """The widget for a field, the value as it shows it, the way back, and its options."""
+def _form(spec: Field, value: Any) -> Form:
     if spec.choices:
         options = {"options": list(spec.choices), "format_func": spec.choices.get, "filter_mode": None}
         return st.selectbox, value, _same, options | ({"index": None} if spec.optional else {})
@@ -132,15 +133,13 @@ def _form(spec: Field, value: Any) -> tuple[Callable[..., Any], Any, Callable[[A
             {"placeholder": "2007-06-01:2009-06-01"},
         )
     if get_origin(spec.kind) is dict:
-        return st.text_area, _figure_lines(spec, value), _figures, {"label_visibility": "visible"}
+        return st.text_area, _figure_lines(spec, value), parse_figures, {}
     if get_origin(spec.kind) is tuple:
         return st.text_area, ", ".join(value), split_tickers, {}
     return st.text_input, value or "", lambda text: text or (None if spec.optional else ""), {}
 
 
-def _number(
-    spec: Field, value: float | None
-) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
+def _number(spec: Field, value: float | None) -> Form:
     kind = spec.kind
     shown = None if value is None else min(value, _LARGEST_NUMBER) if kind is int else spec.shown(value)
     options: dict[str, Any] = (
@@ -166,15 +165,9 @@ def _period(spec: Field, text: str) -> Any:
     return as_period(text) if ":" in text or text in NAMED_STRESS else text
 
 
-def _figures(text: str) -> dict[str, float]:
-    return parse_figures(text) if text.strip() else {}
-
-
 def _figure_lines(spec: Field, figures: dict[str, float]) -> str:
     scale, sign = (spec.unit.scale, "%") if spec.unit else (1, "")
-    return "\n".join(f"{name}, {figure * scale:.12g}{sign}" for name, figure in figures.items())
-
-
-def round_step(span: float, steps: int = 200) -> float:
-    """A power of ten that cuts `span` into at least `steps` parts."""
-    return 10.0 ** math.floor(math.log10(max(span, 1e-9) / steps))
+    return "\n".join(
+        f"{name}, {np.format_float_positional(figure * scale, 12, fractional=False, trim='-')}{sign}"
+        for name, figure in figures.items()
+    )

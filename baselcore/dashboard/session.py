@@ -24,6 +24,7 @@ class Session:
     """
 
     study: Study = field(default_factory=Study)
+    previous: Study | None = None
     notices: list[InputError] = field(default_factory=list)
     shelves: dict[str, dict[Hashable, Any]] = field(default_factory=dict)
     jobs: dict[str, dict[Hashable, Job]] = field(default_factory=dict)
@@ -76,6 +77,11 @@ def remember(shelf: str, key: Hashable, compute: Callable[[], Value], keep: int 
     if isinstance(value, InputError):
         raise _bare(value)
     return value
+
+
+def recall(shelf: str, key: Hashable) -> Any:
+    """What `remember` holds for a key, or None."""
+    return current().shelves.get(shelf, {}).get(key)
 
 
 def _bare(error: InputError) -> InputError:

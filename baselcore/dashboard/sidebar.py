@@ -1,20 +1,90 @@
-"""The settings that follow the user from page to page."""
+"""The settings that follow the user from page to page. Each widget's key is its setting's name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import streamlit as st
 
-from baselcore.dashboard import controls, state
+from baselcore.charts.style import BLUE
+from baselcore.dashboard import controls, saving, session, sliders, state
+from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
+from baselcore.model import Mandate, Problem
+from baselcore.risk import MEASURES
+from baselcore.solvers import SolverOptions
+from baselcore.study import Study
+from baselcore.study.data import DataSettings
+
+_LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 190 32" width="190" height="32" fill="{BLUE}">
+<path d="M0 4h26v3H0zM1 18h6v10H1zM10 9h6v19h-6zM19 14h6v14h-6z"/>
+<text x="34" y="24" font-family="sans-serif" font-size="20" font-weight="700">Basel Allocator</text></svg>"""
 
 
 def draw() -> Callable[[], None]:
-    """Draw the controls, and return the step that adds what is slow to work out."""
-    with suppress(InputError):
-        state.scenarios()
+    """Draw the controls, and return the step that adds what is slow to work out, for after the page."""
+    study, problem = state.study(), None
+    with suppress(InputError):  # the page says what is wrong, and the controls must stay usable
+        problem = state.problem()
+    st.logo(_LOGO, size="medium")
     with st.sidebar:
-        for name in ("model", "risk", "alpha", "rule", "c0", "r0", "b0"):
-            if state.study().uses(name):
-                controls.setting(name, name)
-    return lambda: None
+        st.caption(escape(_summary(study, problem)))
+        _settings(study, ("model", "risk", "alpha", "rule"))
+        steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
+        # A container each, so that these keep their place, and stay open, when those above come and go.
+        with st.container(key="folded", gap="xsmall"):
+            _folded(study, problem)
+        with st.container(horizontal=True):
+            undo = {"icon": ":material/undo:", "disabled": session.current().previous is None}
+            st.button("Undo", key="undo", type="tertiary", on_click=state.undo, **undo)
+            note = "Go back to the opening settings. The chosen stocks stay."
+            st.button("Reset", "reset", note, _reset, type="tertiary", icon=":material/restart_alt:")
+
+    def finish() -> None:
+        for step in steps:
+            step()
+
+    return finish
+
+
+def _folded(study: Study, problem: Problem | None) -> None:
+    parameters = dict.fromkeys(name for measure in MEASURES.values() for name in measure.parameters())
+    with st.expander("Rule and target", key="fold.rule"):
+        names = ["rule_alpha", *(name for name in parameters if name != "alpha"), "r0_quantile"]
+        _settings(study, names)
+        if study.uses("r0") and study.r0 is not None:
+            st.button(
+                "Set the target by quantile", key="by_quantile", on_click=state.update, kwargs={"r0": None}
+            )
+        elif not any(map(study.uses, names)):
+            st.caption("This model has no further parameters.")
+    with st.expander("Dates and windows", key="fold.dates"):
+        controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
+        _settings(study, ("stress", "window", "windows", "mean"))
+    with st.expander("Solver", key="fold.solver"):
+        _settings(study, SolverOptions.model_fields)
+    with st.expander("Save, open and share", key="fold.saving"):
+        saving.draw()
+
+
+def _settings(study: Study, names: Iterable[str]) -> None:
+    for name in filter(study.uses, names):
+        controls.setting(name, name, default=_usual(study, name))
+
+
+def _usual(study: Study, name: str) -> float | None:
+    """The value that a measure gives a parameter which is not set."""
+    if name == "rule_alpha":
+        return getattr(study.rule_measure, "alpha", None)
+    return next((getattr(each, name) for each in study.measures if name in each.parameters()), None)
+
+
+def _summary(study: Study, problem: Problem | None) -> str:
+    if problem is None:
+        return "These settings cannot be solved yet."
+    scenarios = problem.scenarios
+    parts = [f"{state.market().name:.40}", f"{scenarios.is_stock.sum():,} stocks", f"as of {scenarios.as_of}"]
+    return " · ".join(parts + ["with a mandate"] * (study.part(Mandate) != Mandate()))
+
+
+def _reset() -> None:
+    state.adopt(Study(**dict(state.study().part(DataSettings))))

@@ -14,6 +14,7 @@ from baselcore.study import Study
 # Returns in the problem, above which a solve takes more than a few seconds.
 _MOST_CONVEX_CELLS = 3_000_000
 _MOST_NONCONVEX_CELLS = 600_000
+_KEPT = 24
 
 
 def solution(of: Study | None = None) -> Solution:
@@ -21,15 +22,15 @@ def solution(of: Study | None = None) -> Solution:
     study = of or state.study()
     problem, key = state.problem(study), state.key(of=study)
     name = "solution" if of is None else "other solution"
-    if is_quick(study, problem):
+    if is_quick(study, problem) or session.recall("solution", key):
         running.drop(name)
         with st.spinner("Solving"):
-            return session.remember("solution", key, lambda: study.solve(problem, cancel=superseded), keep=24)
+            return session.remember("solution", key, lambda: study.solve(problem, cancel=superseded), _KEPT)
     job = running.run(
         name, key, solve_slowly, problem, study.part(SolverOptions), label=f"Solving with {study.solver}"
     )
     if job is not None and job.done:
-        return job.result
+        return session.remember("solution", key, lambda: job.result, _KEPT)
     if of is None and not is_large(problem):
         quick = {"solver": "adm", "thorough": False}
         st.button("Use the quick solver", key="quick", on_click=state.update, kwargs=quick)
@@ -43,6 +44,12 @@ def portfolio() -> tuple[Solution, Figures]:
         view.impossible(found)
         raise view.Halt
     return found, found.figures
+
+
+def adopt(study: Study, found: Solution) -> None:
+    """Take a study with the solution that a job has already found for it."""
+    session.remember("solution", state.key(of=study), lambda: found, _KEPT)
+    state.adopt(study)
 
 
 def is_quick(study: Study, problem: Problem) -> bool:

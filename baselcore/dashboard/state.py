@@ -24,7 +24,14 @@ def study() -> Study:
 
 def adopt(new: Study) -> None:
     """Replace every setting. Call it from a widget's callback, or follow it with `st.rerun()`."""
-    session.current().study = new
+    user = session.current()
+    if new is not user.study:
+        user.study, user.previous = new, user.study
+
+
+def undo() -> None:
+    """Go back to the settings before the last change. A second call redoes it."""
+    adopt(session.current().previous or study())
 
 
 def changed(old: Study, **changes: Any) -> Study:
@@ -81,7 +88,7 @@ def scenarios(of: Study | None = None) -> Scenarios:
 def problem(of: Study | None = None) -> Problem:
     chosen = of or study()
     return session.remember(
-        "problem", key(of=chosen), lambda: chosen.problem(market(chosen), scenarios(chosen)), keep=2
+        "problem", key(of=chosen), lambda: chosen.problem(market(chosen), scenarios(chosen)), keep=3
     )
 
 

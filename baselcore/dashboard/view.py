@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from baselcore.dashboard import session, state
+from baselcore.dashboard import controls, session, state
 from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Conflict, Mandate, Solution, Status
@@ -118,8 +118,11 @@ def page_link(name: str, label: str) -> None:
         st.page_link(user.pages[name], label=escape(label))
 
 
-def impossible(solution: Solution, key: str = "resolve") -> None:
-    """The answer to a request that nothing fits: why, and a button for each change that works."""
+def impossible(solution: Solution, key: str = "resolve", of: Study | None = None) -> None:
+    """The answer to a request that nothing fits: why, and a button for each change that works.
+
+    `of` is the study that was solved, if that is the current one with another model.
+    """
     heading = "This cannot be met" if solution.status is Status.INFEASIBLE else "No portfolio was found"
     st.warning(escape(solution.message), icon=":material/block:", title=heading)
     together = tuple(conflict for conflict in solution.conflicts if conflict.together)
@@ -134,15 +137,15 @@ def impossible(solution: Solution, key: str = "resolve") -> None:
                 key=f"{key}.{number}",
                 type="secondary" if number else "primary",
                 on_click=_resolve,
-                args=(state.study(), conflicts),
+                args=(state.study(), of or state.study(), conflicts),
                 wrap=True,
             )
 
 
-def _resolve(asked: Study, conflicts: Sequence[Conflict]) -> None:
+def _resolve(asked: Study, solved: Study, conflicts: Sequence[Conflict]) -> None:
     try:
         if state.study() == asked:  # or the click crossed with a change, and its figure is out of date
-            state.adopt(asked.resolving(*conflicts))
+            state.adopt(solved.resolving(*conflicts).replace(model=asked.model))
     except InputError as refusal:
         state.notify(refusal)
 
@@ -158,7 +161,9 @@ def error(fault: InputError, key: str = "remedy") -> None:
     """A message about bad input, with a button for its remedy and a link to the page of its setting."""
     st.error(escape(fault), icon=":material/error:")
     fields = Study.model_fields
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if fault.setting in _FOLDED_SETTINGS:
+            controls.setting(fault.setting, f"{key}.{fault.setting}", width=280)
         if fault.remedy and fault.remedy.keys() <= fields.keys():
             label = escape(" and ".join(_in_words(*change) for change in fault.remedy.items()))
             st.button(label, key=key, type="primary", on_click=state.update, kwargs=fault.remedy, wrap=True)
@@ -168,6 +173,7 @@ def error(fault: InputError, key: str = "remedy") -> None:
             page_link("data", "Go to the Data page")
 
 
+_FOLDED_SETTINGS = ("as_of", "stress", "window", "windows")
 _DATA_SETTINGS = {*DataSettings.model_fields, *ScenarioSettings.model_fields}
 
 

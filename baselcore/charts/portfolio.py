@@ -1,0 +1,131 @@
+"""One portfolio: what it holds, what it loses, and how it stands against a cap."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from baselcore.analysis.portfolio import DailyLosses
+from baselcore.charts.style import OTHER, axis_title, colour, largest, largest_columns, new_figure, plain
+from baselcore.model import LimitUse
+from baselcore.units import Unit
+
+_BINS = 70
+_WEIGHT = axis_title("Weight", Unit.PORTFOLIO)
+
+
+def holdings_chart(weights: pd.Series, most: int = 12) -> go.Figure:
+    """The largest positions, and the rest as one bar."""
+    shown = largest(weights, most)
+    fills = [colour("current" if name in weights.index else OTHER) for name in shown.index]
+    return _add_bars(_bar_figure(shown.index, _WEIGHT), shown, fills)
+
+
+def sectors_chart(sectors: pd.Series) -> go.Figure:
+    """The net weight of each sector, as from `analysis.portfolio.sector_weights`."""
+    return _add_bars(_bar_figure(sectors.index, _WEIGHT), sectors, colour("current", 0.7))
+
+
+def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
+    """The largest purchases and sales, given as changes of weight."""
+    shown = largest(trades, most)
+    fills = [colour(OTHER if n not in trades.index else "buy" if t > 0 else "sell") for n, t in shown.items()]
+    return _add_bars(_bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, fills)
+
+
+def paired_chart(portfolios: Mapping[str, pd.Series], most: int = 8) -> go.Figure:
+    """A few portfolios' weights side by side. Each is coloured by its name, such as a solver's."""
+    shown = largest_columns(pd.DataFrame(portfolios).T, most)
+    figure = _bar_figure(shown.columns, _WEIGHT).update_layout(showlegend=True, margin_t=32)
+    for name, weights in shown.iterrows():
+        _add_bars(figure, weights, colour(str(name)), str(name))
+    return figure.update_traces(texttemplate=None)
+
+
+def losses_chart(daily: DailyLosses) -> go.Figure:
+    """A histogram of daily losses. Its scale is logarithmic, or the few days that matter would not show."""
+    unit = Unit.DAILY_LOSS
+    losses = daily.losses.to_numpy() * unit.scale
+    # A portfolio of cash alone loses the same each day, but for rounding.
+    span = None if np.ptp(losses) > 1e-9 else (losses[0] - 0.5, losses[0] + 0.5)
+    counts, edges = np.histogram(losses, _BINS, span)
+    middles = (edges[:-1] + edges[1:]) / 2
+    figure = new_figure(axis_title("Loss", unit), "Days (log scale)", height=320, bargap=0.05)
+    figure.add_bar(
+        x=middles[counts > 0],
+        y=counts[counts > 0],
+        width=0.92 * (edges[1] - edges[0]),
+        marker_color=colour("current", 0.55),
+        hovertemplate="%{y} days near %{x:.2f}%<extra></extra>",
+        showlegend=False,
+    )
+    top = 1.5 * counts.max()
+    for name, label, value, dash in (
+        ("var", "VaR", daily.var, "dash"),
+        ("cvar", "CVaR", daily.cvar, "solid"),
+    ):
+        figure.add_scatter(
+            x=[value * unit.scale] * 2,
+            y=[0.5, top],
+            mode="lines",
+            line={"color": colour(name), "width": 2.5, "dash": dash},
+            name=f"{label} at {100 * daily.alpha:g}%: {unit.show(value)}",
+            hoverinfo="name",
+        )
+    return figure.update_yaxes(type="log", range=np.log10([0.5, top]).tolist(), dtick=1)
+
+
+def cap_chart(use: LimitUse) -> go.Figure:
+    """What is used of a capital limit or a risk budget, with the limit marked."""
+    limit = use.limit
+    unit, name = limit.unit, "Capital" if limit.is_capital else "Risk"
+    used, bound = use.value * unit.scale, limit.bound * unit.scale
+    figure = new_figure(axis_title(name, unit), height=140)
+    figure.add_bar(
+        x=[used],
+        y=[0],
+        width=0.55,
+        orientation="h",
+        marker_color=colour(limit.measure.name if limit.measure else "current"),
+        name=f"Used: {unit.show(use.value)}",
+        hoverinfo="name",
+    )
+    figure.add_scatter(
+        x=[bound, bound],
+        y=[-0.5, 0.5],
+        mode="lines",
+        line={"color": colour("limit"), "width": 3},
+        name=f"Limit: {unit.show(limit.bound)}",
+        hoverinfo="name",
+    )
+    figure.update_xaxes(range=[1.15 * min(used, bound, 0), 1.15 * max(used, bound, 1e-9)], showgrid=True)
+    return figure.update_yaxes(visible=False, range=[-0.5, 0.5])
+
+
+def _bar_figure(names: pd.Index, title: str) -> go.Figure:
+    """Rows are numbered and then labelled, as Plotly would read a ticker such as 7203 as a number."""
+    labels = [plain(name if len(name) <= 28 else f"{name[:27]}…") for name in map(str, names)]
+    figure = new_figure(title, height=320, showlegend=False, bargap=0.3, margin={"t": 8, "r": 44})
+    rows = {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False, "zeroline": False}
+    return figure.update_xaxes(showgrid=True).update_yaxes(range=[max(len(labels), 5) - 0.5, -0.5], **rows)
+
+
+def _add_bars(figure: go.Figure, figures: pd.Series, fill: str | list[str], name: str = "") -> go.Figure:
+    values = figures.to_numpy() * Unit.PORTFOLIO.scale
+    if len(values) and values.min() < 0:  # leave room for the figures beside the bars
+        room = 0.14 * (max(values.max(), 0) - values.min())
+        ends = figure.layout.xaxis.range or (0, 0)
+        figure.update_xaxes(range=[min(values.min() - room, ends[0]), max(values.max(), ends[1])])
+    return figure.add_bar(
+        x=values,
+        y=list(range(len(values))),
+        orientation="h",
+        name=plain(name),
+        marker_color=fill,
+        customdata=[plain(label) for label in figures.index],
+        texttemplate="%{x:.1f}%",
+        textposition="outside",
+        cliponaxis=False,
+        hovertemplate="%{customdata}: %{x:.2f}%<extra></extra>",
+    )

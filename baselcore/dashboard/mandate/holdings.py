@@ -1,0 +1,99 @@
+"""Current holdings: entering them, how they stand, and the smallest trade that meets the limits."""
+
+import streamlit as st
+
+from baselcore.dashboard import controls, solving, state, view
+from baselcore.dashboard.markup import escape
+from baselcore.dashboard.portfolio import answer, tables
+from baselcore.errors import InputError
+from baselcore.market import read_figures
+from baselcore.market.files import SUFFIXES
+from baselcore.market.tickers import list_names
+from baselcore.model import Figures, Mandate, Status
+from baselcore.units import Unit
+
+
+def entry() -> None:
+    study = state.study()
+    left, right = st.columns(2)
+    with left:
+        controls.setting("holdings", label="Holdings, one a line", placeholder="KO, 40%\nPG, 60%", height=226)
+    with right:
+        controls.setting("holdings_unit")
+        controls.setting("portfolio_value", step=100_000.0, format="%.0f")
+        unused = not study.holdings and study.turnover_limit is None
+        controls.setting("turnover_limit", placeholder="No limit", disabled=unused)
+    # A new key empties the uploader, which would otherwise name a file that has since been edited over.
+    key = f"holdings.file.{st.session_state.get('holdings_read', 0)}"
+    note = "A column of tickers and a column of weights, amounts or shares."
+    st.file_uploader(
+        "Or upload them", list(SUFFIXES), key=key, help=note, on_change=_read, args=(key,), max_upload_size=5
+    )
+    with st.container(horizontal=True):
+        st.button("Start from equal weights", key="holdings.equal", on_click=_equal_weights)
+        if study.holdings:
+            st.button("Clear the holdings", key="holdings.clear", type="tertiary", on_click=_clear)
+
+
+def standing() -> None:
+    """The holdings' own figures, and the smallest trade if they break a limit."""
+    study = state.study()
+    trading = study.replace(model="min-trade")
+    scenarios, rule = state.scenarios(trading), trading.rule_measure
+    held = scenarios.align(study.current_weights(state.market()) or {}, "holdings")
+    stats = [view.Stat("Expected return as held", Unit.ANNUAL_RETURN.show(float(scenarios.mean @ held)))]
+    risk = study.risk_measure
+    stats.append(answer.measure_stat(risk, risk.value(state.scenarios(), held)))
+    if rule is not None:
+        stats.append(answer.measure_stat(rule, rule.value(scenarios, held), study.c0))
+    if value := study.value(state.market()):
+        stats.append(view.Stat("Value", f"{value:,.0f}"))
+    view.section("The holdings as they stand")
+    view.figures(stats)
+
+    view.section("The smallest trade that meets the limits", "The target return plays no part in this.")
+    if rule is None and study.part(Mandate) == Mandate():
+        st.info("With no capital rule and no mandate, there is nothing to trade for.")
+        return
+    problem = state.problem(trading)
+    now = Figures.of(problem, held)
+    broken = [f"the {use.limit.label}" for use in now.limits if not use.met]
+    if broken:
+        st.markdown(escape(f"The holdings break {list_names(broken)}."))
+    solution = solving.solution(None if study == trading else trading)
+    if solution.figures is None:
+        view.impossible(solution, "trade.resolve", of=trading)
+        return
+    answer.headline(problem, solution, solution.figures)
+    if solution.status is not Status.VIOLATES_LIMITS:
+        tables.trades(solution.figures)
+    if study != trading:
+        words = {"help": "The other pages then show this portfolio.", "kwargs": {"model": "min-trade"}}
+        st.button("Make this the model", key="trade.adopt", on_click=state.update, **words)
+
+
+def _read(key: str) -> None:
+    if (upload := st.session_state[key]) is None:
+        return
+    try:
+        figures = read_figures(upload.getvalue(), upload.name)
+    except InputError as error:
+        state.notify(error)
+        return
+    if state.update(holdings=figures):
+        st.session_state["holdings_read"] = st.session_state.get("holdings_read", 0) + 1
+
+
+def _equal_weights() -> None:
+    try:
+        scenarios = state.scenarios()
+    except InputError as error:
+        state.notify(error)
+        return
+    stocks = [ticker for ticker, stock in zip(scenarios.tickers, scenarios.is_stock, strict=True) if stock]
+    state.update(holdings=dict.fromkeys(stocks, 1 / len(stocks)), holdings_unit="weights")
+
+
+def _clear() -> None:
+    model = state.study().model
+    state.update(holdings={}, turnover_limit=None, model="min-risk" if model == "min-trade" else model)
