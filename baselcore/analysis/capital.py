@@ -1,0 +1,195 @@
+"""Where a portfolio's capital comes from: the terms of a rule, and their windows, days and stocks.
+
+Everything is read from the rule's terms, so a new rule needs nothing here. Figures are decimal fractions of
+the portfolio's value.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from baselcore.analysis.portfolio import Weights, holdings
+from baselcore.errors import InputError
+from baselcore.model import Problem
+from baselcore.risk import MEASURES, Array, CVaR, Measure, Scenarios, VaR
+from baselcore.risk.charge import Charge
+from baselcore.risk.terms import Term
+from baselcore.units import Unit
+
+RWA_PER_CAPITAL = 12.5
+"""Risk-weighted assets are this many times capital."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One term of a rule: the greatest of its `sides`, each a multiple of some windows' mean VaR or CVaR.
+
+    `windows` has a row a window, by its last day: its `first_day`, its `value`, and whether it `counts`
+    towards the side that decides. `days` are the losses behind that side: `loss` × `factor` = `charge`.
+    """
+
+    name: str
+    statistic: Measure
+    sides: pd.Series
+    windows: pd.DataFrame
+    days: pd.DataFrame
+
+    @property
+    def charge(self) -> float:
+        return float(self.sides.max())
+
+    @property
+    def deciding(self) -> str:
+        return str(self.sides.idxmax())
+
+    @property
+    def label(self) -> str:
+        """Such as `stressed 98% CVaR`."""
+        return f"{self.name} {100 * vars(self.statistic)['alpha']:g}% {self.statistic.label}"
+
+
+@dataclass(frozen=True, eq=False)
+class Capital:
+    """A rule's charge for a portfolio. The charges of `parts`, `days`, `stocks` and `sectors` each sum to it.
+
+    A stock's charge is its own share of the losses on the days that decide, so a hedge's is negative.
+    """
+
+    rule: Measure
+    parts: tuple[Part, ...]
+    stocks: pd.DataFrame
+
+    @property
+    def total(self) -> float:
+        return sum(part.charge for part in self.parts)
+
+    @property
+    def sectors(self) -> pd.DataFrame:
+        return _greatest_first(self.stocks.groupby("sector")[["weight", "charge"]].sum())
+
+    @property
+    def days(self) -> pd.DataFrame:
+        return _greatest_first(pd.concat(part.days for part in self.parts))
+
+    @property
+    def sides(self) -> pd.DataFrame:
+        """The side that decides each part and, where there are only two, the other one."""
+        rows = [
+            (part.label, side, value, side == part.deciding)
+            for part in self.parts
+            for side, value in part.sides.items()
+            if len(part.sides) <= 2 or side == part.deciding
+        ]
+        return pd.DataFrame(rows, columns=["part", "side", "charge", "decides"])
+
+    @property
+    def windows(self) -> pd.DataFrame:
+        return pd.concat(part.windows for part in self.parts)
+
+
+def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
+    """Take a rule's charge apart. Only the stocks held need the history that the rule asks for."""
+    stocks = holdings(scenarios, weights)[["sector", "weight"]]
+    gauge = rule.on(scenarios.subset(list(stocks.index)))
+    if not isinstance(gauge, Charge):
+        raise InputError(f"{rule.label} is not a capital rule. Give one such as Basel3().", "rule")
+    held = stocks["weight"].to_numpy()
+    parts = tuple(_part(term, held) for term in gauge.terms)
+    return Capital(rule, parts, _greatest_first(stocks.assign(charge=gauge.contributions(held))))
+
+
+def rules_beside(problem: Problem) -> dict[str, Measure]:
+    """Every rule by name: as the problem has it, or else with its usual settings at the same horizon."""
+    own = {measure.name: measure for measure in (*problem.gauges, problem.rule) if measure}
+    horizon = {"horizon": getattr(problem.rule, "horizon", None)}
+    return {
+        name: own.get(name) or kind.from_settings(horizon) for name, kind in MEASURES.items() if kind.is_rule
+    }
+
+
+def limit_on(problem: Problem, rule: Measure) -> float | None:
+    """The most capital that the problem allows under this rule, if it caps it."""
+    return min((cap.limit for cap in problem.caps if cap.measure == rule), default=None)
+
+
+def under_rules(
+    scenarios: Scenarios, weights: Weights, rules: Iterable[Measure], value: float | None = None
+) -> pd.DataFrame:
+    """A row for each rule, by name: its `rule` label, `settings`, `capital`, and a `note` on what it omits.
+
+    A rule that cannot be computed has no capital, and its note says why. With the portfolio's `value` there
+    are also `capital_amount` and `risk_weighted_assets`.
+    """
+    held = holdings(scenarios, weights)["weight"]
+    subset, rows = scenarios.subset(list(held.index)), {}
+    for rule in rules:
+        try:
+            capital, note = rule.value(subset, held), rule.leaves_out
+        except InputError as error:
+            capital, note = np.nan, f"Not computed. {error}"
+        rows[rule.name] = {"rule": rule.label, "settings": settings_of(rule), "capital": capital}
+        rows[rule.name] |= (in_money(capital, value) if value else {}) | {"note": note}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def in_money(capital: float, value: float) -> dict[str, float]:
+    return {"capital_amount": capital * value, "risk_weighted_assets": RWA_PER_CAPITAL * capital * value}
+
+
+def settings_of(measure: Measure) -> str:
+    """Such as `α 98%, ℓ 6, 1-day horizon`."""
+    forms = {"alpha": "α {percent:g}%", "ell": "ℓ {value:g}", "horizon": "{value:g}-day horizon"}
+    return ", ".join(
+        forms.get(name, "{name} {value:g}").format(name=name, value=value, percent=100 * value)
+        for name, value in ((name, getattr(measure, name)) for name in measure.parameters())
+    )
+
+
+def describe(capital: Capital, limit: float | None) -> str:
+    """The charge against its limit, as the end of a sentence that starts with the portfolio."""
+    show = Unit.PORTFOLIO.show
+    text = f"a charge of {show(capital.total)} of the portfolio's value under {capital.rule.label}"
+    if limit is None:
+        return f"{text}, on which no limit is set."
+    room = limit - capital.total
+    if abs(room) <= 1e-6 * abs(limit):
+        return f"{text}: exactly the limit."
+    return (
+        f"{text}: {show(abs(room))[:-1]} points {'under' if room > 0 else 'over'} the limit of {show(limit)}."
+    )
+
+
+def _part(term: Term, weights: Array) -> Part:
+    run, values = term.windows, term.window_values(weights)
+    first_days, last_days = run.dates[run.starts], run.dates[run.starts + run.length - 1]
+    labels = [_side_label(term, side, last_days) for side in range(len(term.sides.first))]
+    sides = pd.Series(term.side_values(values), labels)
+    counts = term.window_weights(int(sides.argmax())) > 0
+    windows = pd.DataFrame(
+        {"part": run.name, "first_day": first_days, "value": values, "counts": counts},
+        last_days.rename("last_day"),
+    )
+    losses, factors = run.losses(weights), term.day_weights(weights)
+    days = pd.DataFrame(
+        {"part": run.name, "loss": losses, "factor": factors, "charge": losses * factors},
+        run.dates.rename("date"),
+    )
+    statistic = (CVaR if term.tail.averaged else VaR)(term.tail.alpha)
+    distinct = sides[~sides.index.duplicated()]  # with one window and no multiplier, both sides are the same
+    return Part(run.name, statistic, distinct, windows.iloc[::-1], days[factors > 1e-12])
+
+
+def _side_label(term: Term, side: int, last_days: pd.Index) -> str:
+    first, stop, multiplier = (each[side] for each in term.sides)
+    if stop - first > 1:
+        windows = f"the mean of {stop - first} windows"
+    else:
+        windows = f"the window to {last_days[first]:%Y-%m-%d}" if first else "the newest window"
+    factors = [(term.scale, f"√{term.scale**2:g}"), (multiplier / term.scale, f"{multiplier / term.scale:g}")]
+    return " × ".join([*(text for factor, text in factors if factor != 1), windows])
+
+
+def _greatest_first(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values("charge", ascending=False, kind="stable")

@@ -1,0 +1,138 @@
+"""Charts of a capital charge: its parts, windows, days and stocks, and the other rules beside it."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from baselcore.analysis.capital import Capital, Part
+from baselcore.charts.style import axis_title, colour, largest, new_figure, plain
+from baselcore.units import Unit
+
+_SCALE = Unit.PORTFOLIO.scale
+_CAPITAL = axis_title("Capital", Unit.PORTFOLIO)
+_HOVER = "%{y}: %{x:.2f}%<extra></extra>"
+
+
+def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
+    """The parts of the charge end to end, against the limit."""
+    figure = new_figure(_CAPITAL, height=150, barmode="relative", showlegend=True, yaxis_visible=False)
+    for part in capital.parts:
+        figure.add_bar(
+            x=[part.charge * _SCALE],
+            y=[""],
+            orientation="h",
+            name=f"{_sentence(part.label)}: {Unit.PORTFOLIO.show(part.charge)}",
+            marker_color=_colour(capital, part, 0.75),
+            hoverinfo="name",
+            width=0.6,
+        )
+    if limit is not None:
+        figure.add_scatter(
+            x=[limit * _SCALE] * 2,
+            y=[0, 1],
+            yaxis="y2",
+            mode="lines",
+            name=f"Limit: {Unit.PORTFOLIO.show(limit)}",
+            line={"color": colour("limit"), "dash": "dash", "width": 3},
+            hoverinfo="name",
+        )
+        figure.update_layout(yaxis2={"overlaying": "y", "visible": False, "range": [0, 1]})
+    ends = [0, capital.total, limit or 0, *(part.charge for part in capital.parts)]
+    return figure.update_xaxes(range=[1.05 * _SCALE * min(ends), 1.05 * _SCALE * max(ends)])
+
+
+def windows_chart(capital: Capital, part: Part) -> go.Figure:
+    """Each window's VaR or CVaR, with the windows that decide the charge picked out."""
+    values, shade = part.windows["value"] * _SCALE, _colour(capital, part)
+    counted = values[part.windows["counts"]]
+    figure = new_figure(
+        "Last day of the window", axis_title(part.statistic.label, Unit.PORTFOLIO), height=300
+    )
+    hover = "Window to %{x|%Y-%m-%d}: %{y:.3f}%<extra></extra>"
+    figure.add_scatter(
+        x=values.index,
+        y=values,
+        mode="lines+markers" if len(values) <= 120 else "lines",
+        name="Each window",
+        line={"color": shade, "shape": "hvh"},
+        marker_size=5,
+        hovertemplate=hover,
+    )
+    if len(counted) > 1:
+        figure.add_scatter(
+            x=counted.index[[0, -1]],
+            y=[counted.mean()] * 2,
+            mode="lines",
+            name=f"Mean, which decides: {counted.mean():.2f}%",
+            line={"color": colour("none"), "dash": "dash"},
+            hoverinfo="name",
+        )
+    else:
+        figure.add_scatter(
+            x=counted.index,
+            y=counted,
+            mode="markers",
+            name=f"The one that decides: {counted.iloc[0]:.2f}%",
+            marker={"color": shade, "size": 14, "symbol": "diamond"},
+            hovertemplate=hover,
+        )
+    return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
+
+
+def days_chart(capital: Capital, most: int = 12) -> go.Figure:
+    """The days that add most to the charge. A ten-day loss is dated by its last day."""
+    shown = capital.days.head(most)
+    figure = _bars(_CAPITAL, shown.index.nunique(), barmode="relative")
+    for part in capital.parts:
+        days = shown[shown["part"] == part.name]
+        figure.add_bar(
+            x=days["charge"] * _SCALE,
+            y=pd.DatetimeIndex(days.index).strftime("%Y-%m-%d"),
+            orientation="h",
+            name=_sentence(part.label),
+            marker_color=_colour(capital, part, 0.75),
+            text=[f"lost {Unit.DAILY_LOSS.show(loss)}" for loss in days["loss"]],
+            hovertemplate="%{y}: %{text}, which adds %{x:.2f}% to capital<extra></extra>",
+        )
+    order = pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d").unique()
+    return figure.update_yaxes(categoryorder="array", categoryarray=order)
+
+
+def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 12) -> go.Figure:
+    """The charge by stock or by sector. The bars sum to the total."""
+    charges = largest((capital.sectors if by_sector else capital.stocks)["charge"], most, 0) * _SCALE
+    figure = _bars(_CAPITAL, len(charges), showlegend=False)
+    return figure.add_bar(
+        x=charges,
+        y=[plain(name) for name in charges.index],
+        orientation="h",
+        marker_color=colour(capital.rule.name),
+        texttemplate="%{x:.2f}%",
+        hovertemplate=_HOVER,
+    )
+
+
+def rules_chart(table: pd.DataFrame) -> go.Figure:
+    """One portfolio's capital under each rule that could be computed, from `under_rules`."""
+    known = table.dropna(subset="capital")
+    return _bars(_CAPITAL, len(known), showlegend=False).add_bar(
+        x=known["capital"] * _SCALE,
+        y=known["rule"],
+        orientation="h",
+        marker_color=[colour(name) for name in known.index],
+        texttemplate="%{x:.2f}%",
+        hovertemplate=_HOVER,
+    )
+
+
+def _bars(title: str, rows: int, **layout: object) -> go.Figure:
+    figure = new_figure(title, height=110 + 26 * max(rows, 3), **layout)
+    return figure.update_yaxes(type="category", autorange="reversed", dtick=1)
+
+
+def _colour(capital: Capital, part: Part, opacity: float = 1.0) -> str:
+    """A period's own colour where it has one, and otherwise the rule's."""
+    return colour(part.name if part.name in ("normal", "stressed") else capital.rule.name, opacity)
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]

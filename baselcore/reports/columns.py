@@ -1,0 +1,52 @@
+"""The heading and the unit of each column in the tables of a portfolio and its capital."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from baselcore.units import Unit
+
+
+class Column(NamedTuple):
+    title: str
+    unit: Unit | None = None
+    decimals: int = 2
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}, {self.unit}" if self.unit else self.title
+
+
+COLUMNS = {
+    "weight": Column("Weight", Unit.PERCENT),
+    "expected_return": Column("Expected return", Unit.ANNUAL_RETURN),
+    "amount": Column("Amount", decimals=0),
+    "before": Column("Held", Unit.PERCENT),
+    "after": Column("Proposed", Unit.PERCENT),
+    "trade": Column("Trade", Unit.PORTFOLIO),
+    "capital": Column("Capital", Unit.PORTFOLIO),
+    "capital_amount": Column("Capital in money", decimals=0),
+    "risk_weighted_assets": Column("Risk-weighted assets", decimals=0),
+    "charge": Column("Capital", Unit.PORTFOLIO),
+    "loss": Column("Loss", Unit.PORTFOLIO),
+    "factor": Column("Counts this many times", decimals=4),
+    "value": Column("VaR or CVaR", Unit.PORTFOLIO, 3),
+}
+
+
+def labelled(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, int]]:
+    """A table in display units under readable headings, and the decimals to show under each numeric one.
+
+    A named index becomes the first column.
+    """
+    flat = table.reset_index(drop=table.index.name is None)
+    shown, decimals = {}, {}
+    for name, cells in flat.items():
+        column = COLUMNS.get(str(name)) or Column(str(name).replace("_", " ").capitalize())
+        if cells.dtype.kind == "M":
+            cells = cells.dt.date
+        elif cells.dtype.kind == "f":
+            cells = cells * (column.unit.scale if column.unit else 1)
+            decimals[column.heading] = column.decimals
+        shown[column.heading] = cells
+    return pd.DataFrame(shown), decimals

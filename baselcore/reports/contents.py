@@ -1,0 +1,167 @@
+"""What a report says, whichever form it takes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from baselcore.analysis import capital, portfolio
+from baselcore.errors import Settings
+from baselcore.market import DataFile, Market, Sample
+from baselcore.market.sample import SAMPLE_NOTICE
+from baselcore.model import Figures, Problem, Solution
+from baselcore.model.wording import describe_price
+from baselcore.risk import Measure
+from baselcore.risk.rules import DISCLAIMER
+from baselcore.study import Study
+from baselcore.units import Unit
+
+TITLE = "Basel Allocator report"
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """A result as text and tables. `tables` are by title, in the library's units; none is empty.
+
+    `weights` and `charge` are of the solved portfolio or, where there is none, of the current holdings.
+    """
+
+    subtitle: str
+    message: str
+    notes: tuple[str, ...]
+    tables: dict[str, pd.DataFrame]
+    weights: pd.Series | None
+    charge: capital.Capital | None
+
+
+def contents(study: Study, market: Market, problem: Problem, solution: Solution) -> Contents:
+    scenarios, value = problem.scenarios, study.value(market)
+    held = None if problem.held is None else Figures.of(problem, problem.held)
+    shown = solution.figures or held
+    tables = {"Result": _result(problem, solution, held, value), "Limits": _limits(problem, solution, shown)}
+    charge = None
+    if shown:
+        tables["Weights"] = portfolio.holdings(scenarios, shown.weights, value)
+        tables["Sectors"] = portfolio.sector_weights(scenarios, shown.weights).to_frame()
+        trades = portfolio.trades_from_holdings(study, market, shown.weights)
+        if trades is not None:
+            tables["Trades"] = trades
+        rules = capital.rules_beside(problem).values()
+        tables["Capital by rule"] = capital.under_rules(scenarios, shown.weights, rules, value)
+    if shown and problem.rule:
+        charge = capital.explain(scenarios, shown.weights, problem.rule)
+        tables["Capital by part"] = charge.sides
+        tables["Capital by stock"] = charge.stocks
+        tables["Capital by day"] = charge.days
+    tables["Inputs"] = pd.DataFrame(_inputs(study, market, problem), columns=["setting", "chosen"])
+    subject = "the proposed portfolio" if solution.figures else "the current holdings"
+    notes = [
+        f"Weights and capital are those of {subject}." if shown else "There is no portfolio to show.",
+        *solution.warnings,
+        *market.notes,
+        *(f"{ticker} was left out: {reason}." for ticker, reason in scenarios.left_out.items()),
+        *([SAMPLE_NOTICE] if isinstance(study.source, Sample) else []),
+        DISCLAIMER,
+    ]
+    return Contents(
+        f"{market.name}: {len(scenarios.tickers)} assets, as of {scenarios.as_of}",
+        f"{solution.message} (Solver {solution.solver}, status {solution.status}.)",
+        tuple(dict.fromkeys(notes)),
+        {title: table for title, table in tables.items() if not table.empty},
+        shown and shown.weights,
+        charge,
+    )
+
+
+def _result(problem: Problem, solution: Solution, held: Figures | None, value: float | None) -> pd.DataFrame:
+    sides = {"proposed": solution.figures, "current_holdings": held}
+    columns = {name: dict(_figures(problem, figures, value)) for name, figures in sides.items() if figures}
+    return pd.DataFrame(columns, dtype=float).rename_axis("figure")
+
+
+def _figures(problem: Problem, figures: Figures, value: float | None) -> Iterator[tuple[str, float]]:
+    def row(label: str, unit: Unit, figure: float) -> tuple[str, float]:
+        return f"{label}, {unit}", figure * unit.scale
+
+    yield row("Expected return", Unit.ANNUAL_RETURN, figures.expected_return)
+    for measure, gauge in problem.gauges.items():
+        yield row(_named(measure), measure.unit, gauge.value(figures.weights.to_numpy()))
+    if figures.turnover is not None:
+        yield row("Turnover", Unit.PORTFOLIO, figures.turnover)
+    if value:
+        yield "Portfolio value", value
+
+
+def _named(measure: Measure) -> str:
+    return f"{measure.label} at {settings}" if (settings := capital.settings_of(measure)) else measure.label
+
+
+def _limits(problem: Problem, solution: Solution, figures: Figures | None) -> pd.DataFrame:
+    uses = {use.limit: use for use in figures.limits} if figures else {}
+    remedies = {conflict.limit: conflict.workable for conflict in solution.conflicts}
+    rows = []
+    for limit in problem.limits:
+        scale, use = limit.unit.scale, uses.get(limit)
+        row: dict[str, Any] = {"limit": limit.label, "unit": str(limit.unit), "set_at": limit.bound * scale}
+        if use:
+            row["reached"] = use.value * scale
+            row["state"] = "broken" if not use.met else "binds" if use.binding else "has room"
+            if price := describe_price(problem, use):
+                row["shadow_price"] = price + " This is a local figure." * solution.local
+        if limit in remedies:
+            row["would_work_at"] = remedies[limit] * scale
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[str, str]]:
+    """Each setting in use, with what a default came to."""
+    scenarios = problem.scenarios
+    resolved: dict[str, Any] = {
+        "tickers": scenarios.tickers,
+        "as_of": scenarios.as_of,
+        "stress": "{} to {}".format(*scenarios.stress),
+        "r0": problem.min_return,
+        "b0": next((cap.limit for cap in problem.caps), None),
+        "alpha": getattr(study.risk_measure, "alpha", None),
+        "rule_alpha": getattr(study.rule_measure, "alpha", None),
+        "risk": study.risk_measure.label,
+        "rule": study.rule_measure.label if study.rule_measure else study.rule,
+        "risk_days": study.risk_days if study.risk_sample == "simulated" else None,
+        "holdings_unit": study.holdings_unit if study.holdings else None,
+    }
+    for name, field in Study.model_fields.items():
+        chosen = resolved.get(name, getattr(study, name))
+        if chosen is None:
+            chosen = next((vars(each)[name] for each in study.measures if name in each.parameters()), None)
+        if study.uses(name) and chosen not in (None, (), {}):
+            yield field.title or name, _text(chosen, study.unit(name))
+    yield "SHA-256 of the returns", market.digest
+    yield "Version of baselcore", version("baselcore")
+
+
+def _text(value: Any, unit: Unit | None = None) -> str:
+    match value:
+        case None:
+            return "none"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value * unit.scale:.8g} {unit}".replace(" %", "%") if unit else f"{value:.12g}"
+        case DataFile():
+            return f"{value.name} (SHA-256 {value.digest})"
+        case Settings():
+            given = ((name, part) for name, part in value if part is not None)
+            return "; ".join(
+                f"{name} ({text})" if isinstance(part, Settings) else f"{name} {text}"
+                for name, part in given
+                if (text := _text(part))
+            ).removeprefix("kind ")
+        case Mapping():
+            return "; ".join(f"{name}: {_text(part, unit)}" for name, part in value.items())
+        case tuple():
+            is_range = len(value) == 2 and not isinstance(value[0], str | DataFile)
+            return (" to " if is_range else ", ").join(_text(part, unit) for part in value)
+    return str(value)

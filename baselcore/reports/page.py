@@ -1,0 +1,89 @@
+"""A result as one HTML page that needs nothing else: Plotly is inside it, and it makes no request."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from baselcore.analysis.capital import limit_on
+from baselcore.analysis.portfolio import daily_losses
+from baselcore.charts import capital, portfolio
+from baselcore.market import Market
+from baselcore.model import Problem, Solution
+from baselcore.reports.columns import labelled
+from baselcore.reports.contents import TITLE, Contents, contents
+from baselcore.risk import VaR
+from baselcore.study import Study
+
+
+def html_report(study: Study, market: Market, problem: Problem, solution: Solution) -> bytes:
+    """The page in UTF-8. Tickers, file names and messages in it stay text."""
+    report = contents(study, market, problem, solution)
+    charts = _charts(report, problem)
+    # The template writes figures with `tojson`, which keeps a tag in a ticker from ending its script.
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = environment.from_string((files("baselcore.reports") / "report.html").read_text("utf-8"))
+    return template.render(
+        title=TITLE,
+        report=report,
+        met=solution.meets_limits,
+        sections=[_section(title, table, charts.get(title, {})) for title, table in report.tables.items()],
+        plotly=get_plotlyjs() if charts else "",
+    ).encode()
+
+
+def _charts(report: Contents, problem: Problem) -> dict[str, dict[str, go.Figure]]:
+    """The figures, by caption, that stand above each table."""
+    if report.weights is None:
+        return {}
+    scenarios, tables = problem.scenarios, report.tables
+    alpha = getattr(problem.risk_measure, "alpha", VaR.alpha)
+    losses = portfolio.losses_chart(daily_losses(scenarios, report.weights, alpha))
+    charts = {
+        "Result": {"Daily losses in the risk sample": losses},
+        "Weights": {
+            "Largest holdings": portfolio.holdings_chart(report.weights),
+            "Sectors": portfolio.sectors_chart(tables["Sectors"]["weight"]),
+        },
+        "Capital by rule": {"One portfolio, each rule": capital.rules_chart(tables["Capital by rule"])},
+    }
+    if "Trades" in tables:
+        charts["Trades"] = {"Largest trades": portfolio.trades_chart(tables["Trades"]["trade"])}
+    if charge := report.charge:
+        charts["Capital by part"] = {
+            f"Use of {charge.rule.label} capital": capital.usage_chart(
+                charge, limit_on(problem, charge.rule)
+            ),
+            **{f"Each window's {part.label}": capital.windows_chart(charge, part) for part in charge.parts},
+        }
+        charts["Capital by stock"] = {
+            "By stock": capital.contributions_chart(charge),
+            "By sector": capital.contributions_chart(charge, by_sector=True),
+        }
+        charts["Capital by day"] = {"The days that add most": capital.days_chart(charge)}
+    return charts
+
+
+def _section(title: str, table: pd.DataFrame, charts: dict[str, go.Figure]) -> dict[str, Any]:
+    shown, decimals = labelled(table)
+    return {
+        "title": title,
+        "charts": {caption: json.loads(figure.to_json()) for caption, figure in charts.items()},
+        "columns": [(heading, heading in decimals) for heading in shown],
+        "rows": [
+            [_cell(cell, decimals.get(heading)) for heading, cell in row.items()]
+            for row in shown.to_dict("records")
+        ],
+    }
+
+
+def _cell(value: Any, decimals: int | None) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value) if decimals is None else f"{value:z,.{decimals}f}"
