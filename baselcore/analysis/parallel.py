@@ -5,6 +5,7 @@ import os
 import pickle
 import shutil
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor, as_completed
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import ModuleType
 from typing import Any, TypeVar
 
 from pydantic import Field
@@ -57,8 +59,8 @@ def run_tasks(
 ) -> Generator[tuple[Task, Result], None, None]:
     """Yield `(task, function(shared, task))` for each task, in the order that they finish.
 
-    `function` must be defined at the top of a module. `shared` is sent once to each worker, so the data
-    belongs there and tasks should be small. With one worker, or one task, everything runs in this process.
+    `function` must be defined at the top of a module that can be imported. `shared` is sent once to each
+    worker, so the data belongs there. With one worker, or one task, everything runs in this process.
     Tasks that are lost with a worker run again. Closing the generator cancels those that remain.
     """
     where = Workers(workers=workers, scheduler=scheduler)
@@ -80,7 +82,7 @@ def run_tasks(
         return
     raise InputError(
         f"Workers died {_ATTEMPTS} times, with {len(waiting)} tasks left. They may be short of memory: use "
-        "fewer. A script must start them under `if __name__ == '__main__':`.",
+        "fewer, or a smaller problem.",
         "workers",
     )
 
@@ -97,7 +99,7 @@ def _processes(count: int, shared: object) -> Iterator[Submit]:
         path.write_bytes(pickle.dumps(shared))
         pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker, (path,))
         try:
-            yield partial(pool.submit, _run_locally)
+            yield partial(_submit, pool)
         finally:
             # Before Python 3.14 there is no public way to end a task that is running.
             for process in list(pool._processes.values()):
@@ -105,6 +107,17 @@ def _processes(count: int, shared: object) -> Iterator[Submit]:
             pool.shutdown(cancel_futures=True)
 
 
+def _submit(pool: ProcessPoolExecutor, function: Callable[[Any, Task], Result], task: Task) -> Future:
+    """Submitting may spawn a worker, which would run the caller's script again if it could see it."""
+    with _spawning:
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            return pool.submit(_run_locally, function, task)
+        finally:
+            sys.modules["__main__"] = script
+
+
+_spawning = threading.Lock()
 _worker_data: Any = None
 
 

@@ -1,0 +1,53 @@
+"""The ways of choosing weights that a backtest compares."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from baselcore.study import Study
+from baselcore.study.goal import NO_RULE
+
+NO_CAP = "No cap"
+EQUAL_WEIGHT = "Equal weight"
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A `model` solves its study; `uncapped` solves it with no cap; `equal` is only measured by it."""
+
+    name: str
+    study: Study
+    kind: Literal["model", "uncapped", "equal"] = "model"
+
+
+def strategies(study: Study, compare: tuple[str, ...]) -> list[Strategy]:
+    """The study itself, each other model once, and then the yardsticks."""
+    capped = study.rule_measure is not None or study.uses("b0")
+    covered = {model_name(study), model_name(study.replace(rule=NO_RULE))}
+    others = {model_name(each): each for each in (variant(study, model) for model in compare)}
+    found = [Strategy(model_name(study), study)]
+    found += [Strategy(name, each) for name, each in others.items() if name not in covered]
+    found += [Strategy(NO_CAP, study, "uncapped")] if capped else []
+    return [*found, Strategy(EQUAL_WEIGHT, study, "equal")]
+
+
+def variant(study: Study, model: str) -> Study:
+    """The study with the risk measure, and perhaps the rule, of `RISK[:RULE]`."""
+    risk, _, rule = model.partition(":")
+    # The smallest trade has no risk measure, and the greatest return no rule.
+    least_risk = study.model == "min-trade" or (study.model == "max-return" and rule)
+    return study.replace(
+        model="min-risk" if least_risk else study.model,
+        risk=risk,
+        rule=rule or study.rule,
+        b0=study.b0 if risk == study.risk else None,  # a budget is in its own measure's units
+    )
+
+
+def model_name(study: Study) -> str:
+    """Such as `Least CVaR under Basel 2.5`."""
+    risk, rule = study.risk_measure, study.rule_measure
+    label = risk.label if risk.is_rule or not risk.label.istitle() else risk.label.lower()
+    if study.model == "max-return":
+        return f"Greatest return within {label}"
+    goal = "Smallest trade" if study.model == "min-trade" else f"Least {label}"
+    return f"{goal} under {rule.label}" if rule else goal

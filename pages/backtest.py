@@ -1,0 +1,24 @@
+import streamlit as st
+
+from baselcore.dashboard import router, running, state, view
+from baselcore.dashboard.backtest import results, setup, tasks
+
+router.guard(__file__)
+view.title("Backtest", "Would it have held up?")
+settings = setup.choose()
+job = running.run(
+    "backtest",
+    state.key(settings),
+    tasks.walk_forward,
+    state.study(),
+    state.market(),
+    settings,
+    label="Backtest",
+    button="Run the backtest",
+    live=results.so_far,
+)
+if job and job.done:
+    results.show(job.result)
+elif job and job.partials and not job.active:
+    st.caption("These are the results as far as it got.")
+    results.show(tasks.joined(job.partials))
