@@ -15,7 +15,7 @@ from baselcore.errors import InputError
 from baselcore.market.kou import STEP, KouModel
 
 LEAST_DAYS = 30
-_ROUNDS = 40
+_ROUNDS = 60
 _BINS = 96
 _MOST_JUMP_CHANCE = 0.15  # Beyond this, two jumps in a day are too common for the one-jump form.
 _PRIOR_JUMPS = 1.0
@@ -59,7 +59,10 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
 def _without_market(scores: np.ndarray) -> np.ndarray:
     """What is left of each column after regressing it on the sum of the other columns."""
     known = np.nan_to_num(scores)
-    others = (known.sum(axis=1, keepdims=True) - known) * ~np.isnan(scores)
+    # Clipping round the day's median keeps a crash, but not one stock's jump.
+    middle = np.median(known, axis=1, keepdims=True)
+    tame = np.clip(known, middle - 2, middle + 2)
+    others = (tame.sum(axis=1, keepdims=True) - tame) * ~np.isnan(scores)
     slope = np.sum(known * others, axis=0) / np.maximum(np.sum(others**2, axis=0), _LEAST_SCALE)
     return scores - slope * others
 

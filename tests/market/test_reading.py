@@ -70,6 +70,12 @@ WRITINGS = {
     "serial dates": lambda: PRICES.set_axis(SERIALS).to_csv(),
     "Unix times": lambda: PRICES.set_axis((SERIALS - 25569) * 86400 + 50000).to_csv(index_label="timestamp"),
     "east of Greenwich": lambda: PRICES.tz_localize("Asia/Tokyo").to_csv(),
+    "midnight in Berlin, as UTC": lambda: PRICES.tz_localize("Europe/Berlin").tz_convert("UTC").to_csv(),
+    "trailing minus": lambda: RETURNS.map(lambda x: f"{-x:.12f}-" if x < 0 else x).to_csv(),
+    "remarks beside fields": lambda: (
+        by_field().assign(Remark="checked").to_csv().replace("Volume,\n", "Volume,Note\n")
+    ),
+    "an unknown field": lambda: joined_headings("{}_{}").replace("_High", "_RSI"),
     "long": lambda: long_table().to_csv(),
     "long by day": lambda: long_table().sort_index().rename(columns={"Symbol": "Osake"}).to_csv(),
     "long with one figure": lambda: PRICES.stack().rename_axis(["date", "ticker"]).rename("x").to_csv(),
@@ -171,6 +177,12 @@ def test_a_missing_price_is_carried_and_noted(blank):
 def test_what_is_ignored_is_noted():
     notes = " ".join(read(PRICES.assign(Remark="checked", GONE=np.nan).to_csv() + "Total,1,2,3").notes)
     assert all(name in notes for name in ("REMARK", "GONE", "Total"))
+
+
+def test_a_guessed_encoding_is_noted_where_it_shapes_a_ticker():
+    market = read(CSV.replace("NA", "NESTLÉ").encode("cp1252"))
+    assert "NESTLÉ" in market.tickers
+    assert "read as cp1252" in market.notes[0]
 
 
 def test_a_folder_is_read_without_its_stray_files(tmp_path):

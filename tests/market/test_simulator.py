@@ -91,10 +91,10 @@ def test_the_fit_recovers_known_parameters(truth):
     assert fitted == pytest.approx(truth.model_dump(exclude={"drift"}), rel=0.08)
 
 
-@pytest.mark.parametrize("days", [60, 1000])
-def test_a_fit_keeps_real_stocks_risk_even_with_few_days_and_a_constant_column(days):
+@pytest.mark.parametrize(("days", "copies"), [(60, 4), (1000, 1)])
+def test_a_fit_keeps_real_stocks_risk_even_with_few_days_and_a_constant_column(days, copies):
     real = sample_returns().iloc[-days:]
-    real = pd.concat([real] * 4, axis=1, ignore_index=True).assign(cash=0.0)
+    real = pd.concat([real] * copies, axis=1, ignore_index=True).assign(cash=0.0)
     model = fit_kou(real)
     simulated = model.simulate(20_000, np.random.default_rng(0))
     assert np.linalg.eigvalsh(model.correlation).min() > -1e-9

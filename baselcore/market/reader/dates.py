@@ -37,6 +37,7 @@ _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d.*|(?<=\d{8})[t ]\d{6}z?$")
 _NOISE = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|(?<=\d)(?:st|nd|rd|th)\b|[年月日년월일]|\bde\b"
 )
+_LATE = re.compile(r"[T ]2[1-3]:00:00[.0]*(Z|[-+]\d)")
 _SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
 UNIX_ZERO = date(1970, 1, 1).toordinal()
 _NOTHING = (NO_DAY, NO_DAY, NO_DAY)
@@ -105,7 +106,7 @@ def _month(name: str) -> int:
 def parse_dates(cells: pa.Array, order: str, where: Callable[[int], str]) -> tuple[np.ndarray, str]:
     """Each cell's ordinal day (`NO_DAY` if it is no date), and the order that had to be chosen, if any.
 
-    A time and its zone are dropped, never converted: the date is the one that is written.
+    A time and its zone are dropped, never converted to UTC.
     """
     coded = cells.cast(pa.large_string()).fill_null("").dictionary_encode()
     if len(coded.dictionary) > 4 * MAX_DAYS:
@@ -115,7 +116,7 @@ def parse_dates(cells: pa.Array, order: str, where: Callable[[int], str]) -> tup
     texts, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
     readings = np.array([_readings(text) for text in texts]).T
     if (readings == readings[0]).all():
-        return readings[0][codes], ""
+        return _undo_zone_shift(texts, readings[0])[codes], ""
     if order == "auto":
         fitting = _fitting_orders(readings)
         if len({readings[at].tobytes() for at in fitting}) > 1:
@@ -130,6 +131,15 @@ def parse_dates(cells: pa.Array, order: str, where: Callable[[int], str]) -> tup
             )
         order = ORDERS[fitting[0]]
     return readings[ORDERS.index(order)][codes], order
+
+
+def _undo_zone_shift(texts: list[str], days: np.ndarray) -> np.ndarray:
+    """Midnight, shown in a zone further west, is late the day before: Sundays appear and Fridays go."""
+    weekdays = (days - 1) % 7
+    if not (weekdays[days != NO_DAY] == 6).any():
+        return days
+    late = np.array([_LATE.search(text) is not None for text in texts]) & (days != NO_DAY)
+    return days + late if 6 in weekdays[late] and 4 not in weekdays[late] else days
 
 
 def _fitting_orders(readings: np.ndarray) -> list[int]:

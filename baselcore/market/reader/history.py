@@ -51,6 +51,11 @@ def read_history(sheet: Sheet, options: ReadOptions) -> History:
     notes: list[str] = []
     series, order = _parse(table, layout, body, mark, options.date_order, where, notes)
     figures = arrange(sheet.name, series, where)
+    if sheet.guessed_encoding and (unsure := [ticker for ticker in figures if not ticker.isascii()]):
+        notes.append(
+            f"{sheet.name} does not state its encoding, and was read as {sheet.guessed_encoding}. If "
+            f"{list_names(unsure, 3)} looks wrong, give the encoding."
+        )
     values, units = _interpret(table, layout, series, figures.to_numpy(), options, where)
     figures = figures / 100 if units == "percent" else figures
     figures = np.expm1(figures.clip(upper=100)) if values == "log-returns" else figures

@@ -107,12 +107,16 @@ def _only_fields(labels: Labels) -> bool:
 
 
 def _split_headings(names: Labels) -> dict[int, tuple[str, str]]:
-    pairs = {}
+    """Each column's stock and field, if the headings hold both. AZO_RSI is a field of AZO, by AZO_Close."""
+    pairs = {at: pair for at, name in names.items() if (pair := split_heading(name))}
+    stocks = {stock for stock, field in pairs.values() if word(field) not in OTHER_WORDS}
     for at, name in names.items():
-        if (pair := split_heading(name)) is None:
-            return {}
-        pairs[at] = pair
-    return pairs
+        owners = [part for part in re.split("[ _.]", name) if part in stocks]
+        if owners and pairs.get(at, ("", ""))[0] not in stocks:
+            pairs[at] = owners[0], name
+    return (
+        {at: pairs.get(at, (name, "")) for at, name in names.items()} if 2 * len(pairs) > len(names) else {}
+    )
 
 
 def _repeats_a_figure(names: Labels) -> bool:
@@ -152,9 +156,12 @@ def _wide_by_field(table: Table, stocks: Labels, fields: Labels, width: int, opt
         by_stock.setdefault(clean_ticker(stock), {})[at] = fields.get(at, "")
     tickers = {}
     for stock, own in by_stock.items():
+        if all(word(field) not in FIELD_WORDS and table.is_text(at) for at, field in own.items()):
+            tickers |= dict.fromkeys(own, stock)  # to be left out with a note, like any column of text
+            continue
         best = _choose_field(table, own, options, f" for {stock}")
         tickers |= {at: stock for at, field in own.items() if field == own[best]}
-    chosen = list(dict.fromkeys(fields[at] for at in tickers))
+    chosen = list(dict.fromkeys(fields[at] for at in tickers if fields[at]))
     headings = {at: f"{stock} {fields[at]}" for at, stock in tickers.items()}
     return Layout("wide", tickers, headings, width, ", ".join(chosen))
 

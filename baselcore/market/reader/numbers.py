@@ -29,11 +29,11 @@ class Numbers:
 
 
 def _bare(cells: pa.Array) -> pa.Array:
-    """Without currency and percent signs, with plain digits, spaces and minus signs."""
+    """Without currency and percent signs, in plain digits, and with (5) and 5- as -5."""
     if not pc.all(pc.string_is_ascii(cells)).as_py():
         cells = pc.replace_substring(pc.utf8_normalize(cells, "NFKC"), "−", "-")
     cells = pc.utf8_trim(pc.replace_substring_regex(cells, rf"\s*(?:{_CURRENCY}|%)\s*", ""), " \t'")
-    return pc.replace_substring_regex(cells, r"^\((.+)\)$", r"-\1")
+    return pc.replace_substring_regex(cells, r"^\((.+)\)$|^(\d.*\d)-$", r"-\1\2")
 
 
 def _matches(cells: pa.Array, pattern: str) -> np.ndarray:

@@ -63,6 +63,7 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     point_is_usual: bool
     read_columns: Callable[[Request], Body] | None = None
+    guessed_encoding: str = ""
 
     def head(self) -> list[Row]:
         """The first rows, trimmed: enough to recognise the table before memory is spent on it."""

@@ -30,6 +30,7 @@ def text_sheet(name: str, content: bytes, encoding: str | None = None) -> Sheet:
     """The rows of a CSV, TSV or other text file."""
     if max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES:
         raise InputError(f"{name} has more than {_MOST_LINES:,} lines. Use fewer stocks or days.")
+    stated = encoding is not None
     encoding = _checked(name, content, encoding) if encoding else _detect_encoding(name, content)
     separator = _detect_separator(list(islice(filter(str.strip, _lines(name, content, encoding)), 100)))
 
@@ -51,7 +52,8 @@ def text_sheet(name: str, content: bytes, encoding: str | None = None) -> Sheet:
             ) from None
 
     form = f"{encoding.removesuffix('-sig')} text with {_SEPARATORS[separator]}"
-    return Sheet(name, name, form, rows, point_is_usual=separator == ",")
+    guessed = "" if stated or encoding.startswith("utf") else encoding
+    return Sheet(name, name, form, rows, point_is_usual=separator == ",", guessed_encoding=guessed)
 
 
 def _lines(name: str, content: bytes, encoding: str) -> Iterator[str]:
