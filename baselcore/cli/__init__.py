@@ -13,6 +13,7 @@ COMMANDS = {
     "data": "Read price files, and show what was understood.",
     "solve": "Choose one portfolio.",
     "frontier": "Trace return against risk under each rule.",
+    "sweep": "Vary one setting, and solve at each value.",
     "backtest": "Walk models forward through history.",
     "bench": "Time the solvers on the paper's experiment.",
 }

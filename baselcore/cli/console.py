@@ -20,7 +20,7 @@ from rich.table import Table
 from rich.text import Text
 
 from baselcore.errors import InputError
-from baselcore.market import Market
+from baselcore.market import Market, Simulator
 from baselcore.market.quality import quality_flags, summarise_flags
 from baselcore.market.tickers import list_names
 from baselcore.risk import Scenarios
@@ -99,7 +99,8 @@ def load_market(study: Study) -> Market:
     """Load a study's stocks, and note what was filled, dropped or looks wrong."""
     with progress_bar("Loading") as update:
         market = study.market(update)
-    for text in (*market.notes, *summarise_flags(quality_flags(market.returns))):
+    flags = [] if isinstance(study.source, Simulator) else quality_flags(market.returns)
+    for text in (*market.notes, *summarise_flags(flags)):
         note(f"Note: {text}")
     return market
 

@@ -1,6 +1,6 @@
 """The flags of a study, for any command that works on one."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from baselcore.cli import sources, values
@@ -26,8 +26,8 @@ _SECTIONS: dict[type[Settings], str] = {
 _TARGETS = ("r0", "r0_annual", "r0_quantile")
 
 
-def study_options(omit: Iterable[str] = ()) -> Decorator:
-    """Give a command the study's flags, less those named in `omit`, and pass it `study`."""
+def study_options(omit: Collection[str] = (), only: Collection[str] | None = None) -> Decorator:
+    """Give a command the study's flags, or `only` some, less those in `omit`, and pass it `study`."""
     text = "Start from a saved study; other flags override it. Give data that it does not hold with --prices."
     flags = [Flag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
     for group, section in _SECTIONS.items():
@@ -39,7 +39,8 @@ def study_options(omit: Iterable[str] = ()) -> Decorator:
                 text = f"The target return for a year, which is {TRADING_DAYS} times --r0: 0.1 or 10%."
                 flags.append(Flag("r0_annual", section, values.number, metavar="X", help=text))
     flags += sources.adjusting_flags()
-    return with_flags([flag for flag in flags if flag.name not in omit], "study", _study)
+    kept = [flag for flag in flags if flag.name not in omit and (only is None or flag.name in only)]
+    return with_flags(kept, "study", _study)
 
 
 def _study(given: dict[str, Any]) -> Study:

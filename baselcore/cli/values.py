@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -98,5 +99,5 @@ def _each_once(entries: Iterable[tuple[str, Value]]) -> dict[str, Value]:
 def as_text(value: Any) -> str:
     """A setting's value as it would be typed after its flag."""
     if isinstance(value, tuple | list):
-        return ("," if all(isinstance(part, str) for part in value) else ":").join(map(as_text, value))
+        return (":" if any(isinstance(part, date) for part in value) else ",").join(map(as_text, value))
     return f"{value:g}" if isinstance(value, float) else "none" if value is None else str(value)

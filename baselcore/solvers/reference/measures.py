@@ -71,9 +71,9 @@ class Formulas:
         return np.linalg.qr((returns - returns.mean(axis=0)) / math.sqrt(len(returns)), mode="r")
 
     def _losses(self, run: Windows, days: Array) -> cp.Expression:
-        """The loss on each of `days`, which may repeat."""
+        """The loss on each of `days`. Windows share one variable a day, which keeps their rows sparse."""
         distinct, place = np.unique(days, return_inverse=True)
-        if len(distinct) == len(days) or not self.route.daily_losses:
+        if len(distinct) == len(days):
             return (-run.returns[days] / self.unit) @ self.weights
         daily = cp.Variable(len(distinct))
         self.rows.append(daily == (-run.returns[distinct] / self.unit) @ self.weights)

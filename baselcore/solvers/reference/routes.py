@@ -21,27 +21,23 @@ _CLARABEL = {
 
 @dataclass(frozen=True)
 class Route:
-    """A solver and a formulation.
+    """A solver and a formulation. With `gram` variance is u'Σu, and otherwise |Fu|² where F'F = Σ."""
 
-    With `daily_losses` each day's loss is one variable that its windows share. With `gram` variance is u'Σu,
-    and otherwise the sum of squares of a factor of Σ times u.
-    """
-
-    solver: Literal["HiGHS simplex", "HiGHS IPM", "HiGHS QP", "Clarabel"]
-    daily_losses: bool = True
+    solver: Literal["HiGHS simplex", "HiGHS IPM", "HiGHS QP", "Clarabel QDLDL", "Clarabel faer"]
     gram: bool = True
 
     @property
     def label(self) -> str:
-        return self.solver + ", factor form" * (not self.gram) + ", losses inline" * (not self.daily_losses)
+        return self.solver + ", factor form" * (not self.gram)
 
     def solve(self, program: cp.Problem, seconds: float) -> bool | None:
         """True for an optimum, False for a proof that nothing fits, and None for neither."""
         options: dict[str, Any] = {"time_limit": seconds} if math.isfinite(seconds) else {}
-        if self.solver == "Clarabel":
-            options |= {"solver": cp.CLARABEL, **_CLARABEL}
+        library, method = self.solver.lower().split()
+        if library == "clarabel":
+            options |= {"solver": cp.CLARABEL, "direct_solve_method": method, **_CLARABEL}
         else:
-            method = {"HiGHS simplex": "simplex", "HiGHS IPM": "ipm"}.get(self.solver, "choose")
+            method = "choose" if method == "qp" else method
             options |= {"solver": cp.HIGHS, "highs_options": {"solver": method, **_HIGHS}}
         try:
             with warnings.catch_warnings():
@@ -57,8 +53,9 @@ class Route:
 
 def routes_for(problem: Problem) -> tuple[Route, ...]:
     """The routes that can solve a convex problem, with the fastest at the paper's scale first."""
+    cones = Route("Clarabel QDLDL"), Route("Clarabel faer")
     if any(isinstance(cap.measure, Variance) for cap in problem.caps):
-        return (Route("Clarabel"),)
+        return cones
     if isinstance(problem.minimize, Variance):
-        return Route("Clarabel"), Route("Clarabel", gram=False), Route("HiGHS QP")
-    return Route("HiGHS simplex"), Route("HiGHS IPM"), Route("Clarabel")
+        return *cones, Route("Clarabel QDLDL", gram=False), Route("HiGHS QP")
+    return Route("HiGHS simplex"), Route("HiGHS IPM"), *cones

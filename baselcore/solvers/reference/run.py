@@ -1,5 +1,7 @@
 """Solve the full program, and hand back only what the solver has earned."""
 
+from typing import TypeGuard
+
 import numpy as np
 
 from baselcore.model import Problem, Stop
@@ -27,17 +29,17 @@ def solve_reference(
     with each worse one that its answer shows, so every round's bound and proof hold for the whole problem.
     """
     routes = routes_for(problem) if route is None else (route,)
-    size = len(problem.scenarios.tickers)
     measures = [problem.minimize, *(cap.measure for cap in problem.caps)]
     watched: Watched = {measure: [] for measure in measures if isinstance(measure, FRTB)}
-    _watch_worst(problem, watched, np.full(size, 1 / size) if start is None else start)
-    best, bounds, iterations = _better(problem, start, None), [], 0
+    _watch_worst(problem, watched, _equal(problem) if start is None else start)
+    best, bounds, iterations = start if _fits(problem, start) else None, [], 0
     while True:
         if problem.convex:
             outcome = _solve_convex(problem, control, routes, watched)
         else:
             outcome = _solve_mixed(problem, control, routes, watched, start if best is None else best)
-        best = _better(problem, outcome.weights, best)
+        if _fits(problem, outcome.weights) and (problem.convex or _no_worse(problem, outcome.weights, best)):
+            best = outcome.weights
         bounds += [] if outcome.bound is None else [outcome.bound]
         iterations += outcome.iterations
         if outcome.weights is None or not _watch_worst(problem, watched, outcome.weights):
@@ -48,7 +50,7 @@ def solve_reference(
         outcome.weights if best is None else best,
         max(bounds, default=None),
         shadow_prices=outcome.shadow_prices,
-        stop=Stop.CONVERGED if outcome.proved_infeasible else outcome.stop,
+        stop=outcome.stop,
         iterations=iterations,
     )
 
@@ -81,18 +83,32 @@ def _solve_mixed(
         program = Program(problem, routes[0], watched)
     if not program.cvxpy.is_mixed_integer():  # every tail is under one day, so each VaR is a worst loss
         return _solve_convex(problem, control, routes, watched)
+
+    def excusing_worst_days_of(weights: Array, phase: str, seconds: float) -> Array | None:
+        """With the excused days fixed, what is left is convex."""
+        with control.phase(phase):
+            fixed = Program(problem, routes[0], watched, ranked_by=weights)
+            solved = routes[0].solve(fixed.cvxpy, seconds)
+            return _clean(problem, np.asarray(fixed.weights.value)) if solved else None
+
+    if start is None and not control.stopped:
+        # At the paper's scale a search by itself may find no portfolio for minutes.
+        start = excusing_worst_days_of(_equal(problem), "start", control.remaining)
     found = mip.search(program, control, start)
     stop = control.stopped or Stop.CONVERGED
-    if found.weights is None:
-        return Outcome(None, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
-    weights = _clean(problem, found.weights)
-    if not control.stopped or problem.violation(weights) > TOLERANCE:
-        # A search meets its rows only loosely. With the excused days fixed, what is left is convex.
-        with control.phase("polish"):
-            fixed = Program(problem, routes[0], watched, ranked_by=weights)
-            if routes[0].solve(fixed.cvxpy, max(control.remaining, _POLISH_SECONDS)):
-                weights = _clean(problem, np.asarray(fixed.weights.value))
-    return Outcome(weights, found.bound, stop=stop, iterations=found.nodes)
+    weights = None if found.weights is None else _clean(problem, found.weights)
+    if weights is not None and not (control.stopped and _fits(problem, weights)):
+        # A search meets its rows only loosely.
+        polished = excusing_worst_days_of(weights, "polish", max(control.remaining, _POLISH_SECONDS))
+        weights = weights if polished is None else polished
+    if _fits(problem, start) and not (_fits(problem, weights) and _no_worse(problem, weights, start)):
+        weights = start
+    return Outcome(weights, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
+
+
+def _equal(problem: Problem) -> Array:
+    size = len(problem.scenarios.tickers)
+    return np.full(size, 1 / size)
 
 
 def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
@@ -107,13 +123,12 @@ def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
     return added
 
 
-def _better(problem: Problem, new: Array | None, old: Array | None) -> Array | None:
-    """The new portfolio if it meets the limits and is no worse than the old one."""
-    if new is None or problem.violation(new) > TOLERANCE:
-        return old
-    if old is not None and problem.sense * (problem.objective(new) - problem.objective(old)) > 0:
-        return old
-    return new
+def _fits(problem: Problem, weights: Array | None) -> TypeGuard[Array]:
+    return weights is not None and problem.violation(weights) <= TOLERANCE
+
+
+def _no_worse(problem: Problem, new: Array, old: Array | None) -> bool:
+    return old is None or problem.sense * (problem.objective(new) - problem.objective(old)) <= 0
 
 
 def _clean(problem: Problem, raw: Array) -> Array:
