@@ -1,12 +1,13 @@
 """Kou's double-exponential jump diffusion, for many correlated stocks at once."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from baselcore.errors import Settings
-from baselcore.units import TRADING_DAYS
+from baselcore.units import TRADING_DAYS, Unit
 
 STEP = 1 / TRADING_DAYS
 _BLOCK_CELLS = 1_000_000
@@ -15,20 +16,20 @@ _BLOCK_CELLS = 1_000_000
 class Regime(Settings):
     """The parameters of a typical stock in one kind of market. Rates and returns are per year."""
 
-    drift: float = Field(
-        0.10, ge=-3, le=3, title="Drift", description="The expected return in a year, jumps included."
+    drift: Annotated[float, Unit.PERCENT] = Field(
+        0.10, ge=-3, le=3, title="Yearly drift", description="The expected return in a year, jumps included."
     )
-    volatility: float = Field(
-        0.24, ge=0, le=3, title="Volatility", description="The yearly volatility between jumps."
+    volatility: Annotated[float, Unit.PERCENT] = Field(
+        0.24, ge=0, le=3, title="Yearly volatility", description="The yearly volatility between jumps."
     )
     correlation: float = Field(
         0.35, ge=0, le=0.99, title="Correlation", description="Between two stocks' moves, jumps aside."
     )
     jump_rate: float = Field(
-        6.0, ge=0, le=252, title="Jump rate", description="The expected number of jumps in a year."
+        6.0, ge=0, le=252, title="Jumps a year", description="The expected number of jumps in a year."
     )
-    up_chance: float = Field(
-        0.45, ge=0, le=1, title="Chance of an upward jump", description="The share of jumps that are upward."
+    up_chance: Annotated[float, Unit.PERCENT] = Field(
+        0.45, ge=0, le=1, title="Upward jumps", description="The share of jumps that are upward."
     )
     up_rate: float = Field(
         30.0,

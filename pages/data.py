@@ -1,0 +1,30 @@
+"""Which stocks, which days, and what to expect of them."""
+
+import streamlit as st
+
+from baselcore.dashboard import router, view
+from baselcore.dashboard.data import expectations, fitting, overview, periods, quality, source
+
+router.guard(__file__)
+view.title("Data", "Which stocks, which days, and what do I expect of them?")
+
+# The answer stands first but is drawn last, so that the source can be changed while it is in error.
+answer = st.container()
+with st.container(border=True), view.guarded("data.source.remedy"):
+    source.draw()
+with answer, view.guarded("data.answer.remedy"):
+    overview.headline()
+
+with st.container():
+    overview.prices()
+
+panels = {
+    "Periods": periods.draw,
+    "Quality": quality.draw,
+    "Expected returns": expectations.means,
+    "Risk sample": expectations.risk_sample,
+    "Fit the simulator": fitting.draw,
+}
+for tab, (name, draw) in zip(st.tabs(list(panels), key="data.tab"), panels.items(), strict=True):
+    with tab, view.guarded(f"data.{name}.remedy"):
+        draw()
