@@ -38,16 +38,22 @@ def overfitting(result: Backtest, measure: str = "var") -> str:
     """Promised against realised risk, for the model that has most reason to flatter itself."""
     name = optimiser_of(result, measure)
     risk = next(each for each in promised_measures(result.study) if each.name == measure)
-    own, equal = (result.promises.loc[(measure, each)] for each in (name, EQUAL_WEIGHT))
-    show = risk.unit.show
+    figures = result.promises.xs(measure)
+    own, equal, show = figures.loc[name], figures.loc[EQUAL_WEIGHT], risk.unit.show
+    places = figures[["promised", "realised"]].rank(method="min").loc[name]
     text = (
-        f"{name} promised a {risk.label} of {show(own['promised'])} and realised {show(own['realised'])}. "
-        f"Equal weight, which is fitted to nothing, promised {show(equal['promised'])} and realised "
+        f"{name} promised a {risk.label} of {show(own['promised'])} and realised {show(own['realised'])}: "
+        f"place {places['promised']:.0f} of {len(figures)} in sample, and place {places['realised']:.0f} "
+        f"afterwards. Equal weight, which is fitted to nothing, went from {show(equal['promised'])} to "
         f"{show(equal['realised'])}."
     )
     if np.isnan(overfit := own["overfit"]):
         return text
-    side = "above the promise. That is its overfit" if overfit > 0 else "below the promise. No overfit shows"
+    side = (
+        "above the promise, from overfitting or a change in its stocks"
+        if overfit > 0
+        else "below the promise"
+    )
     return f"{text} With that change in the market taken out, its risk was {abs(overfit):.0%} {side}."
 
 

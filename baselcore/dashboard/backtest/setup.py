@@ -11,7 +11,7 @@ from baselcore.errors import InputError
 from baselcore.market.tickers import list_names
 from baselcore.study.goal import NO_RULE, measure_names
 
-_KEY = "backtest"
+_KEY = "walk"
 # Least VaR is what overfits most, and it is the slow one to solve, so the page opens on fewer dates.
 _OPENING = BacktestSettings(rebalance="quarterly", compare=(f"var:{NO_RULE}",))
 
