@@ -4,7 +4,7 @@ import streamlit as st
 
 from baselcore.dashboard import router, solving, state, view
 from baselcore.dashboard.mandate import holdings, limits
-from baselcore.dashboard.portfolio import answer
+from baselcore.dashboard.portfolio import answer, tables
 
 router.guard(__file__)
 view.title("Mandate", "What may I hold, and how do I get there from today's holdings?")
@@ -21,12 +21,23 @@ with right:
     view.section("Current holdings")
     holdings.entry()
 
+problem = figures = None
 with outcome, view.guarded("mandate.remedy"):
+    problem = state.problem()
     solution, figures = solving.portfolio()
-    answer.headline(state.problem(), solution, figures)
+    answer.headline(problem, solution, figures)
     answer.binding(figures)
 
-if state.study().holdings:
-    with view.guarded("holdings.remedy"):
+if problem is not None and problem.held is not None:
+    view.section("The holdings as they stand")
+    with view.guarded("standing.remedy"):
         holdings.standing()
+    view.section("The smallest trade that meets the limits", "The target return plays no part in this.")
+    with view.guarded("trade.remedy"):
+        if state.study().model != "min-trade":
+            holdings.smallest_trade()
+        elif figures is not None:
+            tables.trades(figures)
+        else:
+            st.caption("There is none to list yet: see the top of the page.")
 view.rule_notice()

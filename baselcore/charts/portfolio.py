@@ -51,7 +51,9 @@ def losses_chart(daily: DailyLosses) -> go.Figure:
     span = None if np.ptp(losses) > 1e-9 else (losses[0] - 0.5, losses[0] + 0.5)
     counts, edges = np.histogram(losses, _BINS, span)
     middles = (edges[:-1] + edges[1:]) / 2
-    figure = new_figure(axis_title("Loss", unit), "Days (log scale)", height=320, bargap=0.05)
+    figure = new_figure(
+        axis_title("Loss in a day", Unit.PORTFOLIO), "Days (log scale)", height=320, bargap=0.05
+    )
     figure.add_bar(
         x=middles[counts > 0],
         y=counts[counts > 0],

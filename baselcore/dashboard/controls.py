@@ -18,7 +18,7 @@ from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError, Settings
 from baselcore.market import parse_figures
 from baselcore.market.tickers import split_tickers
-from baselcore.risk.stress import NAMED_STRESS, as_period
+from baselcore.risk.stress import NAMED_STRESS, Period, as_period
 
 Group = TypeVar("Group", bound=Settings)
 Change = Callable[[Any], object]
@@ -125,13 +125,7 @@ def _form(spec: Field, value: Any) -> Form:
         options = {**ends, "max_value": max(date(2199, 12, 31), value or date.min), "format": "YYYY-MM-DD"}
         return st.date_input, value, _same, {"value": None, **options}
     if get_args(spec.kind) == (date, date):
-        shown = value if isinstance(value, str) else ":".join(map(str, value or ()))
-        return (
-            st.text_input,
-            shown,
-            lambda text: _period(spec, text),
-            {"placeholder": "2007-06-01:2009-06-01"},
-        )
+        return _period(spec, value)
     if get_origin(spec.kind) is dict:
         return st.text_area, _figure_lines(spec, value), parse_figures, {}
     if get_origin(spec.kind) is tuple:
@@ -158,11 +152,29 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _period(spec: Field, text: str) -> Any:
-    text = text.strip()
-    if not text and spec.optional:
-        return None
-    return as_period(text) if ":" in text or text in NAMED_STRESS else text
+def _period(spec: Field, value: Period | str | None) -> Form:
+    """Two dates to type and, where words may stand for them, the named stress periods to choose from."""
+
+    def written(period: Period | str | None) -> str:
+        return period if isinstance(period, str) else " to ".join(map(str, period or ()))
+
+    def parse(text: str | None) -> Period | str | None:
+        text = (text or "").strip()
+        if text in spec.words or (not text and spec.optional):
+            return text or None
+        return as_period(named.get(text) or text.replace(" to ", ":"))
+
+    named = {f"{name}: {written(period)}": period for name, period in NAMED_STRESS.items()}
+    if not spec.words:
+        return st.text_input, written(value), parse, {"placeholder": "2007-06-01 to 2009-06-01"}
+    shown = next((label for label, period in named.items() if period == value), written(value))
+    options = list(dict.fromkeys([*named, *spec.words, shown]))
+    return (
+        st.selectbox,
+        shown,
+        parse,
+        {"options": options, "accept_new_options": True, "filter_mode": "prefix"},
+    )
 
 
 def _figure_lines(spec: Field, figures: dict[str, float]) -> str:

@@ -16,7 +16,10 @@ _LEVELS = (1.0, 99.999)
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is the type without its None. `least` and `greatest` are in the unit that is shown."""
+    """`kind` is the type without its None, and `words` may stand in for a value of it.
+
+    `least` and `greatest` are in the unit that is shown.
+    """
 
     label: str
     help: str | None
@@ -24,6 +27,7 @@ class Field:
     optional: bool
     unit: Unit | None
     choices: dict[Any, str]
+    words: tuple[str, ...]
     least: float | None
     greatest: float | None
 
@@ -48,6 +52,7 @@ class Field:
             NoneType in kinds,
             unit,
             _choices(settings, name, kind),
+            tuple(word for each in kinds[1:] if get_origin(each) is Literal for word in get_args(each)),
             least,
             greatest,
         )

@@ -2,7 +2,7 @@
 
 import re
 
-_SPECIAL = re.compile(r"[\\`*_{}\[\]<>#|~$&]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+_SPECIAL = re.compile(r"[\\`*_{}\[\]<>#|~$&]|^[-+=](?![\d.])|(?<=^\d)[.)](?!\S)|(?<=^\d\d)[.)](?!\S)")
 # Links, emoji and icons are found after escapes are undone, so only an unseen character breaks them up.
 _AUTOMATIC = re.compile(r"(?<=:)(?=[A-Za-z/]|[\w+-]+:)|(?<=www)(?=\.)|(?<=@)", re.IGNORECASE)
 _WORD_JOINER = "\u2060"

@@ -15,7 +15,8 @@ from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings
 
-_LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 190 32" width="190" height="32" fill="{BLUE}">
+_LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg"
+viewBox="0 0 190 32" width="190" height="32" fill="{BLUE}">
 <path d="M0 4h26v3H0zM1 18h6v10H1zM10 9h6v19h-6zM19 14h6v14h-6z"/>
 <text x="34" y="24" font-family="sans-serif" font-size="20" font-weight="700">Basel Allocator</text></svg>"""
 
@@ -30,7 +31,7 @@ def draw() -> Callable[[], None]:
         st.caption(escape(_summary(study, problem)))
         _settings(study, ("model", "risk", "alpha", "rule"))
         steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
-        # A container each, so that these keep their place, and stay open, when those above come and go.
+        # The keys keep a fold open while the controls above it come and go.
         with st.container(key="folded", gap="xsmall"):
             _folded(study, problem)
         with st.container(horizontal=True):

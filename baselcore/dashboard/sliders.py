@@ -39,28 +39,33 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
     limit = next(each for each in problem.limits if each.kind is (Kind.RETURN if name == "r0" else Kind.CAP))
     spec = Field.of(state.study(), name)
     track = _track(problem, limit, spec)
+
+    def slide(shown: float) -> None:
+        state.adopt(state.study().replace(**{name: spec.stored(round(shown, track.decimals))}))
+
     with st.container(gap=None):
-        controls.setting(name, name, default=limit.bound)
         controls.bound(
             st.slider,
-            escape(f"Slider for {spec.label}"),
+            escape(spec.label),
             spec.shown(limit.bound),
-            lambda shown: state.adopt(
-                state.study().replace(**{name: spec.stored(round(shown, track.decimals))})
-            ),
+            slide,
             f"{name}.slider",
             min_value=track.low,
             max_value=track.high,
             step=10.0**-track.decimals,
             format=f"%.{max(track.decimals, 0)}f",
-            label_visibility="collapsed",
+            help=spec.help,
         )
-        below = st.container(gap=None)
+        strip = st.container(height=16, border=False)
+        box, note = st.columns([2, 3], gap="xsmall", vertical_alignment="center", wrap=False)
+        with box:
+            label = f"Exact {spec.label[0].lower()}{spec.label[1:]}"
+            controls.setting(name, name, default=limit.bound, label=label, label_visibility="collapsed")
 
     def add_range() -> None:
         found = _reach(name, problem, limit)
-        below.html(_band(track, limit, found))
-        below.caption(escape(_in_words(limit, found)))
+        strip.html(_band(track, limit, found))
+        note.caption(escape(_in_words(limit, found)))
 
     return add_range
 
@@ -73,7 +78,7 @@ def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
         high += (high - low) * (problem.mandate.floor < 0)
     else:
         equal = abs(problem.usage(limit, scenarios.is_stock / scenarios.is_stock.sum()))
-        low, high = 0.4 * equal * scenarios.is_stock.all(), 1.6 * equal
+        low, high = 0.5 * equal * scenarios.is_stock.all(), 1.4 * equal
     low, high = (spec.shown(end) for end in (min(low, limit.bound), max(high, limit.bound)))
     span = high - low if high - low > 1e-6 * abs(high) else max(abs(high), 1.0)
     decimals = -math.floor(math.log10(span / _LEAST_STEPS))
@@ -98,31 +103,32 @@ def _band(track: Track, limit: Limit, found: Reach | None) -> str:
     """A strip below the slider: hatched where nothing fits, strong where the limit costs something."""
     fill = "transparent"
     if found is not None:
-        edge, slack = (
-            100.0
-            if bound is None
-            else (50 - 50 * limit.sign) + limit.sign * track.position(bound * limit.unit.scale)
-            for bound in (found.edge, found.slack)
-        )
+        edge, slack = (_from_tight_end(track, limit, bound) for bound in (found.edge, found.slack))
         side, strong, faint = "right" if limit.sign > 0 else "left", colour("current"), colour("current", 0.3)
         fill = (
             f"linear-gradient(to {side}, transparent {edge}%, {strong} {edge}% {slack}%, {faint} {slack}%), "
             f"repeating-linear-gradient(135deg, {colour('limit')} 0 2px, transparent 2px 5px) "
             f"{'left' if limit.sign > 0 else 'right'} / {edge}% 100% no-repeat"
         )
-    style = f"height: 6px; margin: -2px 6px 4px; border-radius: 3px; background: {fill}"
+    style = f"height: 6px; margin: 0 6px; border-radius: 3px; background: {fill}"
     return f'<div aria-hidden="true" style="{style}"></div>'
 
 
+def _from_tight_end(track: Track, limit: Limit, bound: float | None) -> float:
+    if bound is None:
+        return 100.0
+    along = track.position(bound * limit.unit.scale)
+    return along if limit.sign > 0 else 100 - along
+
+
 def _in_words(limit: Limit, found: Reach | None) -> str:
+    def show(bound: float) -> str:
+        return limit.unit.show(bound).removesuffix(" a year")
+
     if found is None:
-        return "This problem is too large for a live range."
+        return "Too large for a live range."
     if found.edge is None:
         return "No value works with the other limits." if found.proved else "No value was found to work."
-    edge, ceiling = limit.unit.show(found.edge), limit.sign > 0
-    if not found.proved:
-        return f"Found to work {'from' if ceiling else 'up to'} {edge}."
-    text = f"Can be met {'from' if ceiling else 'up to'} {edge}"
-    if found.slack is None or found.slack == found.edge:
-        return f"{text}."
-    return f"{text}; free {'above' if ceiling else 'below'} {limit.unit.show(found.slack).removesuffix(' a year')}."
+    tight, loose = ("from", "above") if limit.sign > 0 else ("up to", "below")
+    text = f"{'Can be met' if found.proved else 'Found to work'} {tight} {show(found.edge)}."
+    return text if found.slack is None else f"{text}\nNo cost {loose} {show(found.slack)}."

@@ -44,14 +44,15 @@ def title(name: str, question: str = "") -> None:
 
 
 def section(name: str, note: str = "") -> None:
-    st.subheader(escape(name), anchor=False)
-    if note:
-        st.caption(escape(note))
+    with st.container(gap=None):
+        st.subheader(escape(name), anchor=False)
+        if note:
+            st.caption(escape(note))
 
 
 def headline(sentence: str, stats: Sequence[Stat] = ()) -> None:
     """A page's answer in one sentence, and a few figures."""
-    st.markdown(f"#### {escape(sentence)}", anchors=False)
+    st.markdown(f"## {escape(sentence)}", anchors=False)
     figures(stats)
 
 

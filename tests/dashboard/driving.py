@@ -1,8 +1,10 @@
 """Driving the dashboard without a browser."""
 
 import re
+import time
 from pathlib import Path
 
+import psutil
 from streamlit.testing.v1 import AppTest
 
 from baselcore.dashboard import links
@@ -52,3 +54,19 @@ def text_of(app):
     parts = [element.value for kind in kinds for element in app.get(kind)]
     parts += [f"{metric.label} {metric.value}" for metric in app.metric]
     return re.sub(r"\\(.)", r"\1", "\n".join(parts)).replace("\u2060", "")
+
+
+def until(condition, seconds=60):
+    """Wait for something that another process brings about."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def is_gone(process):
+    """Whether a psutil process has ended. In a container, nobody may collect an orphan's remains."""
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -9,7 +9,7 @@ from baselcore.errors import InputError
 from baselcore.market import read_figures
 from baselcore.market.files import SUFFIXES
 from baselcore.market.tickers import list_names
-from baselcore.model import Figures, Mandate, Status
+from baselcore.model import Figures, Mandate
 from baselcore.units import Unit
 
 
@@ -36,7 +36,7 @@ def entry() -> None:
 
 
 def standing() -> None:
-    """The holdings' own figures, and the smallest trade if they break a limit."""
+    """The holdings' own return, risk and capital."""
     study = state.study()
     trading = study.replace(model="min-trade")
     scenarios, rule = state.scenarios(trading), trading.rule_measure
@@ -48,28 +48,27 @@ def standing() -> None:
         stats.append(answer.measure_stat(rule, rule.value(scenarios, held), study.c0))
     if value := study.value(state.market()):
         stats.append(view.Stat("Value", f"{value:,.0f}"))
-    view.section("The holdings as they stand")
     view.figures(stats)
 
-    view.section("The smallest trade that meets the limits", "The target return plays no part in this.")
-    if rule is None and study.part(Mandate) == Mandate():
+
+def smallest_trade() -> None:
+    """The answer of the smallest-trade model, while the study has another."""
+    trading = state.study().replace(model="min-trade")
+    if trading.rule_measure is None and trading.part(Mandate) == Mandate():
         st.info("With no capital rule and no mandate, there is nothing to trade for.")
         return
     problem = state.problem(trading)
-    now = Figures.of(problem, held)
-    broken = [f"the {use.limit.label}" for use in now.limits if not use.met]
-    if broken:
+    now = Figures.of(problem, trading.current_weights(state.market()) or {})
+    if broken := [f"the {use.limit.label}" for use in now.limits if not use.met]:
         st.markdown(escape(f"The holdings break {list_names(broken)}."))
-    solution = solving.solution(None if study == trading else trading)
+    solution = solving.solution(trading)
     if solution.figures is None:
         view.impossible(solution, "trade.resolve", of=trading)
         return
     answer.headline(problem, solution, solution.figures)
-    if solution.status is not Status.VIOLATES_LIMITS:
-        tables.trades(solution.figures)
-    if study != trading:
-        words = {"help": "The other pages then show this portfolio.", "kwargs": {"model": "min-trade"}}
-        st.button("Make this the model", key="trade.adopt", on_click=state.update, **words)
+    tables.trades(solution.figures)
+    note = "The other pages then show this portfolio."
+    st.button("Make this the model", "trade.adopt", note, state.update, kwargs={"model": "min-trade"})
 
 
 def _read(key: str) -> None:

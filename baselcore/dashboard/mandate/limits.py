@@ -13,14 +13,25 @@ from baselcore.risk import CASH
 
 
 def every_stock() -> None:
-    for names in (("min_weight", "max_weight"), ("gross_limit", "cash_rate")):
-        for column, name in zip(st.columns(2), names, strict=True):
-            with column:
-                controls.setting(name, placeholder="No cash" if name == "cash_rate" else "No limit")
     floor = state.study().floor
-    st.caption(
-        f"Short sales are allowed, down to {floor:.0%} a stock." if floor < 0 else "No stock is sold short."
+    rows = (
+        {"min_weight": {"placeholder": f"{100 * floor:g}"}, "max_weight": {"placeholder": "No limit"}},
+        {
+            "gross_limit": {
+                "placeholder": "No limit" if floor < 0 else "100",
+                "label": "Gross exposure limit, %",
+            },
+            "cash_rate": {"placeholder": "No cash", "label": "Cash rate, % a year"},
+        },
     )
+    for row in rows:
+        for column, (name, words) in zip(
+            st.columns(2, vertical_alignment="bottom"), row.items(), strict=True
+        ):
+            with column:
+                controls.setting(name, **words)
+    shorts = f"Short sales are allowed, down to {floor:.0%} a stock."
+    st.caption(shorts if floor < 0 else "To allow short sales, set the gross limit above 100%.")
 
 
 def by_name() -> None:
@@ -76,5 +87,5 @@ def _end(setting: str, spec: Field, name: str, end: int, bound: float | None) ->
         value=None,
         step=1.0,
         format="%g",
-        placeholder="No limit of its own",
+        placeholder="Not set",
     )

@@ -19,7 +19,12 @@ STATUS_WORDS = {
     Status.NOT_FOUND: "None found",
     Status.VIOLATES_LIMITS: "Breaks a limit",
 }
-_MOST_LIMITS = 4
+_UNIT_NOTES = {
+    Unit.DAILY_LOSS: "Loss in a day",
+    Unit.VARIANCE: "Of daily losses",
+    Unit.PORTFOLIO: "Of the portfolio",
+}
+_MOST_LIMITS = 3
 
 
 def headline(problem: Problem, solution: Solution, figures: Figures) -> None:
@@ -56,7 +61,7 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
 
 
 def measure_stat(measure: Measure, value: float, limit: float | None = None) -> view.Stat:
-    note = f"In {measure.unit}" if limit is None else f"Limit {measure.unit.show(limit)}"
+    note = _UNIT_NOTES.get(measure.unit, "") if limit is None else f"Limit {measure.unit.show(limit)}"
     if measure.is_rule:
         return view.Stat(f"Capital, {measure.label}", measure.unit.show(value), note)
     level = getattr(measure, "alpha", None)
@@ -101,9 +106,11 @@ def _limit_in_words(problem: Problem, use: LimitUse) -> str:
         if use.binding
         else ":gray-badge[Has room]"
     )
-    text = f"The {limit.label} of {show(limit.bound)}"
-    text += "." if use.met and use.binding else f"; the portfolio is at {show(use.value)}."
-    return f"{badge} {escape(' '.join(filter(None, [text, use.binding and describe_price(problem, use)])))}"
+    name = f"{limit.label[0].upper()}{limit.label[1:]}: {show(limit.bound)}"
+    detail = (
+        describe_price(problem, use) if use.met and use.binding else f"The portfolio is at {show(use.value)}."
+    )
+    return f"{badge} {escape(name)}" + (f"  \n:small[{escape(detail)}]" if detail else "")
 
 
 def _positions(figures: Figures) -> int:

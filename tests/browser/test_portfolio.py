@@ -1,0 +1,76 @@
+"""The Portfolio page as a manager and a researcher use it."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+
+import openpyxl
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from baselcore.dashboard.markup import escape
+from baselcore.market import DataFile, Files, sample_returns
+from baselcore.study import Study
+from baselcore.study.storage import dump_study
+
+
+def test_a_manager_tightens_the_cap_until_it_cannot_be_met_and_recovers_in_one_click(visit, tmp_path):
+    tab = visit().see("Proved best").see("Binds")
+    opening = Study().solve()
+    assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("CVaR") == f"{opening.risk:.2%}"
+    expect(tab.main.locator(".js-plotly-plot").first).to_contain_text(opening.weights.idxmax())
+
+    tab.type("c0", 60)
+    assert tab.figure("Capital") == f"{Study(c0=0.6).solve().capital:.2%}" != f"{Study().c0:.2%}"
+
+    least = re.search(r"Can be met from ([\d.]+%)", tab.sidebar.inner_text())[1]
+    tab.widget("c0.slider").get_by_role("slider").press("Home")
+    tab.see("This cannot be met").idle()
+    assert not tab.page.get_by_test_id("stMetric").count()
+    tab.click(re.compile(f"Set the .*capital limit to {least}")).see("Proved best")
+    assert tab.figure("Capital") == least
+
+    weights = pd.read_csv(io.BytesIO(tab.download("Download weights")), index_col="Ticker")["Weight, %"]
+    assert "Weights" in openpyxl.load_workbook(io.BytesIO(tab.download("Excel workbook"))).sheetnames
+    assert least.removesuffix("%").encode() in tab.download("HTML report")
+    tab.sidebar.get_by_text("Save, open and share").click()
+    (tmp_path / "study.json").write_bytes(tab.download("Save the study"))
+    command = [
+        "-c",
+        "from baselcore.cli import main; main()",
+        "solve",
+        "--json",
+        "--study",
+        tmp_path / "study.json",
+    ]
+    printed = json.loads(subprocess.run([sys.executable, *command], capture_output=True, check=True).stdout)
+    assert (weights / 100).to_dict() == pytest.approx(
+        {t: printed["weights"][t] for t in weights.index}, abs=1e-9
+    )
+
+
+def test_the_answer_is_checked_against_cvxpy(visit):
+    tab = visit().click("Check with cvxpy").see("The two agree")
+    expect(tab.main.get_by_role("row").filter(has_text="Time").first).to_contain_text(
+        re.compile(r"\d m?s.*\d m?s")
+    )
+
+
+def test_a_users_tickers_stay_text(visit):
+    names = ["<B>X</B>", "**Y**", "$Z$", ":RED[W]", "WWW.A.TEST", ":100:"]
+    prices = 100 * (1 + sample_returns().iloc[:, : len(names)].set_axis(names, axis=1)).cumprod()
+    source = Files(files=(DataFile.of("[a](b) :smile:.csv", prices.to_csv().encode()),))
+    study = Study(source=source, c0=1, r0=-0.01, stock_limits=dict.fromkeys(names, (0.15, None)))
+    tab = visit("mandate")
+    upload = {"name": "study.json", "mimeType": "application/json", "buffer": dump_study(study)}
+    tab.sidebar.locator("input[type=file]").set_input_files(upload)
+    tab.see("6 stocks").idle()
+    shown = tab.main.inner_text().replace(escape("@")[1], "")
+    assert all(f"{name}: least" in shown for name in names)
+    assert not tab.main.locator("a[href*='TEST' i], .katex").count()
+    chart = tab.switch("Portfolio").main.locator(".js-plotly-plot").first
+    for name in names:
+        expect(chart).to_contain_text(name)

@@ -1,0 +1,112 @@
+import json
+import re
+
+import psutil
+import pytest
+
+from baselcore.dashboard.jobs import Stage
+from baselcore.dashboard.redraw import redraw_seconds
+from baselcore.study import Study
+from tests.dashboard.driving import APP, change, finish_jobs, open_page, run, study_of, text_of, until
+from tests.dashboard.test_settings import SMALL
+
+RISKS, RULES = ("variance", "var", "cvar"), ("basel2.5", "basel3")
+MODELS = [
+    *({"risk": risk, "rule": rule} for risk in RISKS for rule in RULES),
+    *({"risk": risk, "rule": "none"} for risk in RISKS + RULES),
+    *({"risk": risk, "model": "max-return"} for risk in RISKS + RULES),
+]
+
+
+def jobs_of(app):
+    return app.session_state["session"].active_jobs
+
+
+def weights_of(app):
+    return app.dataframe[-1].value.set_index("Ticker")["Weight, %"]
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(model.values()))
+def test_both_pages_show_the_librarys_answer_for_every_model(model):
+    app = open_page(**SMALL, **model)
+    expected = 100 * study_of(app).solve().weights
+    assert weights_of(app).to_dict() == expected[expected.abs() > 1e-7].to_dict()
+    figures = [metric.value for metric in app.metric]
+    assert len(app.get("plotly_chart")) >= 3 and "not a regulatory filing" in text_of(app)
+    assert [metric.value for metric in run(app.switch_page("pages/mandate.py")).metric] == figures
+
+
+def test_it_opens_on_a_cap_that_binds_with_its_price_and_its_range():
+    app = open_page()
+    text = text_of(app)
+    assert re.search(r"Binds\] .*capital limit.*\n.*At the margin", text) and "Proved best" in text
+    least, free = map(float, re.search(r"met from ([\d.]+)%\.\s+No cost above ([\d.]+)%", text).groups())
+    assert least <= 100 * Study().c0 < free
+    lines = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1:]
+    assert [line["name"].split()[0] for line in lines] == ["VaR", "CVaR"]
+    assert lines[1]["x"][0] == pytest.approx(100 * Study().solve().risk)
+
+
+def test_the_answer_does_not_depend_on_what_was_solved_before():
+    app = open_page(**SMALL, risk="var", r0_quantile=0.2)
+    change(app, r0_quantile=0.7)
+    assert weights_of(app).equals(weights_of(open_page(**dict(study_of(app)))))
+
+
+@pytest.mark.parametrize("asked", [{"c0": 0.05}, {"r0": 0.01}, {"model": "max-return", "b0": 0.0001}])
+def test_an_impossible_request_is_mended_in_one_click(asked):
+    app = open_page(**SMALL | asked)
+    assert not app.metric and "No portfolio" in text_of(app)
+    run(app.button(key="resolve.0").click())
+    assert "Proved best" in text_of(app)
+
+
+def test_an_iterate_that_breaks_a_limit_is_not_offered_as_an_answer():
+    app = open_page(**SMALL | {"c0": 0.05}, finish=False, max_iterations=2)
+    assert "breaks a limit" in text_of(app) and "Hold " not in text_of(app)
+
+
+def test_the_check_survives_a_page_switch_and_belongs_to_its_settings_alone():
+    app = open_page(**SMALL)
+    run(app.button(key="check.start").click())
+    (job,) = jobs_of(app)
+    run(app.switch_page("pages/mandate.py"))
+    assert job.wait(120) and job.done
+    run(app.switch_page("pages/portfolio.py"))
+    assert "The two agree" in text_of(app)
+    assert list(app.table[0].value.columns) == ["adm", "cvxpy"] and "Time" in app.table[0].value.index
+    assert not change(app, alpha=0.95).table
+    assert change(app, alpha=None).table
+
+
+def test_a_slow_solve_is_a_job_that_hides_the_old_answer_and_can_be_cancelled_or_replaced():
+    app = change(open_page(**SMALL), solver="cvxpy")
+    (first,) = jobs_of(app)
+    assert not app.metric
+    change(app, c0=0.7)
+    (second,) = jobs_of(app)
+    assert first.stage is Stage.CANCELLED
+    run(app.button(key="solution.cancel").click())
+    assert second.wait(60) and "cancelled" in text_of(app) and not jobs_of(app)
+
+    run(app.button(key="solution.start").click())
+    (third,) = jobs_of(app)
+    until(lambda: third.pid)
+    psutil.Process(third.pid).kill()
+    assert "ended before it had an answer" in text_of(finish_jobs(app))
+
+    run(app.button(key="solution.start").click())
+    assert "Solved by cvxpy" in text_of(finish_jobs(app))
+
+
+def test_the_longer_search_is_adopted_without_being_run_again():
+    app = open_page(**SMALL, risk="var", alpha=0.9, time_limit=2)
+    finish_jobs(run(app.button(key="search.start").click()))
+    assert list(app.table[0].value.columns) == ["adm", "longer search"]
+    run(app.button(key="search.use").click())
+    assert study_of(app).thorough and app.metric and not jobs_of(app)
+
+
+def test_the_benchmark_times_each_redraw():
+    seconds = redraw_seconds(APP, changes=2)
+    assert len(seconds) == 2 and min(seconds) > 0

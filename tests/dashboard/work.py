@@ -1,0 +1,29 @@
+"""Work for the tests of jobs. A worker imports this by name."""
+
+import os
+import subprocess
+import sys
+
+from baselcore.errors import InputError
+
+
+def squares(report, count):
+    print("a solver's chatter must not reach the messages")
+    for number in range(count):
+        report(number / count, "squaring", number**2)
+    return "streamlit" in sys.modules, os.getpid()
+
+
+def endless(report):
+    """Start a child, and then hold the interpreter's lock for good, as SCIP can."""
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+    report(partial=child.pid)
+    sum(range(10**18))
+
+
+def refuse(report):
+    raise InputError("No such day.", "as_of", {"as_of": None})
+
+
+def die(report):
+    os._exit(9)
