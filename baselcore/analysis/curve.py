@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from baselcore.model import Cap, Figures, NegativeReturn, Problem, Solution, Status
+from baselcore.model import Cap, Conflict, Figures, NegativeReturn, Problem, Solution, Status
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk.charge import Spread
 from baselcore.study.goal import NO_RULE
@@ -44,7 +44,7 @@ class Failure:
 
     target: float | None
     message: str
-    least_capital: float | None = None
+    conflicts: tuple[Conflict, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,9 @@ class Curve:
     @property
     def label(self) -> str:
         return self.cap.measure.label if self.cap else "No cap"
+
+    def nearest(self, expected_return: float) -> Point:
+        return min(self.points, key=lambda point: abs(point.expected_return - expected_return))
 
     @property
     def binding_stretches(self) -> list[list[Point]]:
@@ -171,7 +174,7 @@ def _cap_ends_it(problem: Problem, solve: Solver, boldest: Point) -> bool:
 def _point(problem: Problem, solution: Solution, target: float | None = None) -> Point | Failure:
     if solution.meets_limits:
         return Point.of(problem, solution.weights, solution.status)
-    return Failure(target, solution.message, solution.least_capital)
+    return Failure(target, solution.message, solution.conflicts)
 
 
 def _extended(curve: Curve, found: Point | Failure, problem: Problem) -> Curve:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -14,11 +15,13 @@ from baselcore.model import Cap, Problem, Solution
 from baselcore.risk import MEASURES, Basel3, Basel25, Measure, Scenarios
 from baselcore.solvers.control import Cancel
 from baselcore.study import Study
-from baselcore.study.goal import NO_RULE
+from baselcore.study.goal import NO_RULE, measure_names
+from baselcore.units import Unit
 
 POINTS = 20
 MOST_POINTS = 200
 FIGURES = ("rule", "point", "expected_return", "risk", "capital", "cap_binds", "status")
+_NOT_RAW = "A raw ADM iterate may break the cap, so the frontier uses adm with its finish."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,10 @@ class Frontier:
     uncapped_capital: pd.DataFrame
     notes: tuple[str, ...] = ()
     done: float = 1.0
+
+    @property
+    def doing(self) -> str:
+        return f"{self.curves[-1].label}, {len(self.curves[-1].points)} points so far"
 
     def curve(self, rule: str) -> Curve:
         return {curve.name: curve for curve in self.curves}[rule]
@@ -72,42 +79,87 @@ def frontier(
         raise InputError(f"A frontier cannot have {points} points. Ask for 2 to {MOST_POINTS}.", "points")
     problems = curve_problems(study, rules, market, scenarios)
     exact = study.replace(solver="adm", finish=True) if _is_raw(study) else study
-    notes = ("A raw ADM iterate may break the cap, so the frontier uses adm with its finish.",) * _is_raw(
-        study
-    )
+    notes = (_NOT_RAW,) if _is_raw(study) else ()
 
     def solve(problem: Problem, start: pd.Series | None) -> Solution:
         return attempt(exact, problem, warm_start=start, cancel=cancel)
 
-    stocks = _single_stocks(problems[0])
-    result = Frontier(study.risk_measure, (), stocks, pd.DataFrame(), notes, done=0.0)
-    finished: list[Curve] = []
-    for problem in problems:
+    @cache
+    def charges(point: Point) -> dict[str, float]:
+        weights = point.weights.to_numpy()
+        return {
+            cap.measure.name: each.gauges[cap.measure].value(weights)
+            for each in problems
+            for cap in each.caps
+        }
+
+    result = replace(outline(problems[0]), notes=notes)
+    for number, problem in enumerate(problems):
+        finished = result.curves
         for step, curve in enumerate(trace(problem, points, solve), 1):
             if cancel and cancel():
-                return _assembled(result, result.curves, problems, result.done)
-            done = (len(finished) + step / (points + 1)) / len(problems)
-            result = replace(result, curves=(*finished, curve), done=done)
+                return result
+            curves = _pooled((*finished, curve), problems)
+            capital = [charges(point) for each in curves if each.cap is None for point in each.points]
+            done = (number + step / (points + 1)) / len(problems)
+            result = replace(result, curves=curves, uncapped_capital=pd.DataFrame(capital), done=done)
             if progress:
-                progress(_assembled(result, result.curves, problems, done))
-        finished = list(result.curves)
-    return _assembled(result, finished, problems, 1.0)
+                progress(result)
+    return replace(result, done=1.0)
+
+
+def outline(problem: Problem) -> Frontier:
+    """A least-risk problem's frontier before any solve: the single assets alone."""
+    scenarios, (measure, gauge) = problem.scenarios, next(iter(problem.gauges.items()))
+    risks = [
+        gauge.value_of([run.stack(-run.returns[:, stock]) for run in gauge.runs])
+        for stock in range(len(scenarios.tickers))
+    ]
+    stocks = pd.DataFrame({"expected_return": scenarios.mean, "risk": risks}, list(scenarios.tickers))
+    return Frontier(measure, (), stocks, pd.DataFrame(), done=0.0)
+
+
+def describe_curve(curve: Curve) -> str:
+    """What a finished curve's cap does, in a sentence."""
+    if not curve.points:
+        return f"{curve.label}: {curve.failures[0].message}"
+    top = Unit.ANNUAL_RETURN.show(curve.points[-1].expected_return)
+    if curve.cap is None:
+        return f"With no cap the frontier reaches {top}."
+    where = f"On {Unit.PORTFOLIO.show(curve.cap.limit)} capital, {curve.label}"
+    if curve.cut_short:
+        return f"{where} ends the frontier at {top}."
+    binding = sum(point.binds for point in curve.points)
+    effect = f"binds at {binding} of {len(curve.points)} points" if binding else "binds at no point"
+    return f"{where} {effect}, and the frontier reaches {top}."
+
+
+def describe_failures(result: Frontier) -> list[str]:
+    """A sentence for each solve that gave no point."""
+    return [
+        curve.label
+        + ("" if each.target is None else f" at {Unit.ANNUAL_RETURN.show(each.target)}")
+        + f": {each.message}"
+        for curve in result.curves
+        for each in curve.failures
+    ]
 
 
 def default_rules(study: Study) -> list[str]:
     """No cap, the paper's two rules, and the study's own."""
-    own = [study.rule] if study.rule_measure else []
-    return list(dict.fromkeys([NO_RULE, Basel3.name, Basel25.name, *own]))
+    return list(dict.fromkeys([NO_RULE, Basel3.name, Basel25.name, under_rule(study).rule]))
 
 
-def under_rule(study: Study, rule: str) -> Study:
-    """The least-risk study behind one curve.
+def under_rule(study: Study, rule: str | None = None) -> Study:
+    """The least-risk study behind one curve, by default that of the study's own rule.
 
     A level or multiplier that was set for the study's own rule does not carry over to another: Basel III's
     ℓ of 6 would double Basel 2.5's stressed charge. The horizon stays, as does one that the risk reads.
     """
+    own = study.rule if study.rule_measure else NO_RULE
+    rule = own if rule is None else rule
     changes: dict[str, Any] = {"model": "min-risk", "rule": rule}
-    if rule != NO_RULE and (rule != study.rule or study.rule_measure is None):
+    if rule not in (own, NO_RULE):
         parameters = {name for each in MEASURES.values() for name in each.parameters()}
         shared = {"alpha", "horizon", *study.risk_measure.parameters()}
         changes |= dict.fromkeys(["rule_alpha", *(parameters - shared)])
@@ -126,7 +178,10 @@ def curve_problems(
     names = default_rules(study) if rules is None else list(dict.fromkeys(rules))
     if not names:
         raise InputError(f"A frontier needs a curve. Name a rule, or {NO_RULE}.", "rules")
-    base = under_rule(study, study.rule if study.rule_measure else NO_RULE).problem(market, scenarios)
+    if unknown := [name for name in names if name not in measure_names("rule")]:
+        choices = ", ".join(measure_names("rule"))
+        raise InputError(f"There is no rule {unknown[0]!r:.40}. Choose from {choices}.", "rules")
+    base = under_rule(study).problem(market, scenarios)
     measures = [under_rule(study, name).rule_measure for name in names]
     problems = [
         replace(base, min_return=None, caps=[Cap(rule, study.c0)] if rule else []) for rule in measures
@@ -138,24 +193,6 @@ def _is_raw(study: Study) -> bool:
     return study.solver == "adm-paper" or (study.solver == "adm" and not study.finish)
 
 
-def _single_stocks(problem: Problem) -> pd.DataFrame:
-    scenarios, gauge = problem.scenarios, next(iter(problem.gauges.values()))
-    risks = [
-        gauge.value_of([run.stack(-run.returns[:, stock]) for run in gauge.runs])
-        for stock in range(len(scenarios.tickers))
-    ]
-    return pd.DataFrame({"expected_return": scenarios.mean, "risk": risks}, list(scenarios.tickers))
-
-
-def _assembled(
-    result: Frontier, curves: Sequence[Curve], problems: Sequence[Problem], done: float
-) -> Frontier:
+def _pooled(curves: Sequence[Curve], problems: Sequence[Problem]) -> tuple[Curve, ...]:
     found = [point for curve in curves for point in curve.points]
-    curves = [improved(curve, problem, found) for curve, problem in zip(curves, problems, strict=False)]
-    free = [point.weights.to_numpy() for curve in curves if curve.cap is None for point in curve.points]
-    capital = {
-        cap.measure.name: [problem.gauges[cap.measure].value(weights) for weights in free]
-        for problem in problems
-        for cap in problem.caps
-    }
-    return replace(result, curves=tuple(curves), uncapped_capital=pd.DataFrame(capital), done=done)
+    return tuple(improved(curve, problem, found) for curve, problem in zip(curves, problems, strict=False))

@@ -1,0 +1,171 @@
+"""The solvers side by side on one problem: how long each takes, and how good its answer is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import get_args
+
+import pandas as pd
+
+from baselcore.analysis.attempt import attempt
+from baselcore.errors import InputError
+from baselcore.market import Simulator
+from baselcore.model import Figures, Problem, Solution, Status, Stop
+from baselcore.model.limits import TOLERANCE
+from baselcore.solvers.options import SolverName
+from baselcore.study import Study
+from baselcore.units import Unit
+
+SOLVERS: tuple[SolverName, ...] = get_args(SolverName)
+ADM_ALONE = "adm, before its finish"
+_AGREEMENT = 2e-6  # each of two optimal answers may be 1e-6 from the optimum
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Each solver's solution so far. `waiting` are those still to come, of which the first is running."""
+
+    problem: Problem
+    solutions: dict[str, Solution]
+    waiting: tuple[str, ...] = ()
+
+    @property
+    def done(self) -> float:
+        return len(self.solutions) / (len(self.solutions) + len(self.waiting))
+
+    @property
+    def doing(self) -> str:
+        return f"running {self.waiting[0]}" if self.waiting else "finished"
+
+    @property
+    def best(self) -> float | None:
+        """The best objective among the answers that meet every limit."""
+        values = [
+            found.figures.objective
+            for found in self.solutions.values()
+            if found.figures and found.meets_limits
+        ]
+        return min(values, key=lambda value: self.problem.sense * value, default=None)
+
+    def gap(self, objective: float) -> float | None:
+        """How much worse than `best`, as a share of it. Negative only for an iterate that breaks a limit."""
+        if self.best is None:
+            return None
+        size = max(abs(self.best), self.problem.least_size(self.problem.minimize))
+        return self.problem.sense * (objective - self.best) / size
+
+    def table(self) -> pd.DataFrame:
+        """A row a solver, and one for `adm` before its finish, so neither gets the other's credit.
+
+        `cap_violation` is the worst excess over a cap, and `violation` over any limit, as a share of it.
+        """
+        rows = {}
+        for name, found in self.solutions.items():
+            if name == "adm" and found.adm:
+                fits = found.adm.violation <= TOLERANCE
+                rows[ADM_ALONE] = {
+                    "status": str(Status.FEASIBLE if fits else Status.VIOLATES_LIMITS),
+                    "seconds": found.phases.get("adm"),
+                    "timed_out": False,
+                    **self._quality(found.adm),
+                }
+            rows[name] = {
+                "status": str(found.status),
+                "seconds": found.seconds,
+                "timed_out": found.stop is Stop.TIME,
+                **self._quality(found.figures),
+                "bound": found.bound,
+                "stop": str(found.stop),
+            }
+        numbers = ["seconds", "objective", "gap", "cap_violation", "violation", "bound"]
+        table = pd.DataFrame(list(rows.values()), list(rows), ["status", *numbers, "stop", "timed_out"])
+        return table.astype(dict.fromkeys(numbers, float)).rename_axis("solver")
+
+    def weights(self) -> pd.DataFrame:
+        """A row an asset, and a column for each solver that gave a portfolio."""
+        return pd.DataFrame({name: found.weights for name, found in self.solutions.items() if found.figures})
+
+    def _quality(self, figures: Figures | None) -> dict[str, float | None]:
+        if figures is None:
+            return {}
+        excesses = [use.limit.excess(use.value) for use in figures.limits if use.limit.measure]
+        return {
+            "objective": figures.objective,
+            "gap": self.gap(figures.objective),
+            "cap_violation": max([0.0, *excesses]),
+            "violation": figures.violation,
+        }
+
+
+def compare(
+    study: Study,
+    solvers: Sequence[str] = SOLVERS,
+    *,
+    problem: Problem | None = None,
+    progress: Callable[[Comparison], None] | None = None,
+) -> Comparison:
+    """Run each solver from cold, one at a time, with the study's σ, β, iteration limit and time limit.
+
+    `progress` is given the comparison so far before each run.
+    """
+    result = Comparison(problem or study.problem(), {}, checked_solvers(solvers))
+    for solver in result.waiting:
+        if progress:
+            progress(result)
+        solutions = {**result.solutions, solver: timed(study, result.problem, solver)}
+        result = replace(result, solutions=solutions, waiting=result.waiting[1:])
+    return result
+
+
+def describe_comparison(result: Comparison) -> str:
+    """How `adm` stands against `cvxpy`, whichever of them comes out ahead."""
+    ours, theirs = result.solutions.get("adm"), result.solutions.get("cvxpy")
+    if ours is None or theirs is None:
+        return (
+            f"{len(result.solutions)} of {len(result.solutions) + len(result.waiting)} solvers have finished."
+        )
+    ratio = theirs.seconds / max(ours.seconds, 1e-6)
+    times = f"{max(ratio, 1 / max(ratio, 1e-6)):,.{0 if ratio >= 10 else 1}f} times"
+    speed = f"{'adm' if ratio >= 1 else 'cvxpy'} was {times} as fast"
+    if late := [run.solver for run in (ours, theirs) if run.stop is Stop.TIME]:
+        speed = f"{' and '.join(late)} ran out of time"
+    gaps = {
+        run.solver: result.gap(run.figures.objective) or 0.0
+        for run in (ours, theirs)
+        if run.figures and run.meets_limits
+    }
+    if len(gaps) < 2:
+        found = (
+            f"Only {next(iter(gaps))} found a portfolio"
+            if gaps
+            else "Neither adm nor cvxpy found a portfolio"
+        )
+    elif max(gaps.values()) <= _AGREEMENT:
+        found = "adm and cvxpy reach the same objective"
+    else:
+        better, worse = sorted(gaps, key=gaps.__getitem__)
+        found = f"{worse}'s objective is {Unit.PERCENT.show(gaps[worse])} worse than {better}'s"
+    return f"{found}; {speed}."
+
+
+def timed(study: Study, problem: Problem, solver: str) -> Solution:
+    """One solver's run, with nothing in its time that is paid only once in a process, such as imports."""
+    _warm_up(solver)
+    return attempt(study.replace(solver=solver, finish=True, thorough=False), problem)
+
+
+def checked_solvers(solvers: Sequence[str]) -> tuple[str, ...]:
+    if not solvers or not set(solvers) <= set(SOLVERS):
+        raise InputError(f"Cannot compare {list(solvers)!r:.60}. Choose from {', '.join(SOLVERS)}.", "solver")
+    return tuple(dict.fromkeys(solvers))
+
+
+@cache
+def _warm_up(solver: str) -> None:
+    """Solve a tiny linear and a tiny quadratic problem, which loads all that the solver imports on demand."""
+    tiny = Study(
+        source=Simulator(stocks=3, days=700), window=20, windows=1, c0=1, solver=solver, max_iterations=2
+    )
+    for risk in ("cvar", "variance"):
+        study = tiny.replace(risk=risk)
+        attempt(study, study.problem())

@@ -1,0 +1,137 @@
+"""The least risk over a grid of capital limits and target returns, and the region that cannot be met."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from baselcore.analysis.attempt import attempt
+from baselcore.analysis.parallel import run_tasks
+from baselcore.analysis.sweep import Loaded, cap_range, check_steps, checked_values, return_range
+from baselcore.errors import InputError
+from baselcore.market import Market
+from baselcore.model import Solution, Status
+from baselcore.risk import Scenarios
+from baselcore.study import Study
+
+SIDE = 12
+_MISSED = {
+    Status.INFEASIBLE: "proved impossible",
+    Status.NOT_FOUND: "with no portfolio found, and no proof",
+    Status.VIOLATES_LIMITS: "with an iterate that breaks a limit",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One solve. The figures are None unless a portfolio meets the limits."""
+
+    c0: float
+    r0: float
+    status: Status
+    risk: float | None
+    capital: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The cells so far, by target and then by limit. `current` is the study's own limit and target."""
+
+    study: Study
+    current: tuple[float, float]
+    limits: tuple[float, ...]
+    targets: tuple[float, ...]
+    cells: tuple[Cell, ...] = ()
+
+    @property
+    def done(self) -> float:
+        return len(self.cells) / (len(self.limits) * len(self.targets))
+
+    @property
+    def doing(self) -> str:
+        return f"{len(self.cells) // len(self.limits)} of {len(self.targets)} targets solved"
+
+    def table(self) -> pd.DataFrame:
+        """A row a cell, in daily decimals."""
+        table = pd.DataFrame(map(vars, self.cells), columns=list(Cell.__annotations__))
+        return table.astype({"status": str, "risk": float, "capital": float})
+
+
+def why_no_grid(study: Study) -> str | None:
+    """Why the study's model has no grid; None if it has one."""
+    if not study.uses("r0"):
+        return "This model has no target return to set against a capital limit. Choose the least-risk model."
+    if not study.uses("c0"):
+        return "Without a capital rule there is no limit to set against the target return. Choose a rule."
+    return None
+
+
+def describe_grid(result: Grid) -> str:
+    counts = Counter(cell.status for cell in result.cells)
+    met = counts[Status.OPTIMAL] + counts[Status.FEASIBLE]
+    parts = [f"{met} of {len(result.cells)} pairs of a limit and a target can be met"]
+    parts += [f"{counts[status]} {words}" for status, words in _MISSED.items() if counts[status]]
+    return f"{'; '.join(parts)}."
+
+
+def grid(
+    study: Study,
+    limits: Iterable[float] | None = None,
+    targets: Iterable[float] | None = None,
+    *,
+    steps: int = SIDE,
+    market: Market | None = None,
+    scenarios: Scenarios | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Grid], None] | None = None,
+) -> Grid:
+    """Solve the study at every pair of a capital limit and a daily target return.
+
+    By default each runs in `steps` steps over the whole frontier. One task is one target, so a result does
+    not depend on where it ran. `progress` is given the grid so far after each.
+    """
+    if reason := why_no_grid(study):
+        raise InputError(reason, "rule" if study.uses("r0") else "model")
+    check_steps(steps)
+    loaded = Loaded.of(study, market, scenarios)
+    problem = loaded.problem()
+    if targets is None:
+        targets = np.linspace(*return_range(problem), steps).tolist()
+    targets = checked_values(study, "r0", targets)
+    if limits is None:
+        ends = cap_range(loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1]))
+        limits = np.linspace(*ends, steps).tolist()
+    limits = checked_values(study, "c0", limits)
+    result = Grid(study, (study.c0, study.target(loaded.scenarios)), limits, targets)
+    with closing(run_tasks(_row, (loaded, limits), targets, workers=workers, scheduler=scheduler)) as rows:
+        for _, row in rows:
+            cells = sorted([*result.cells, *row], key=lambda cell: (cell.r0, cell.c0))
+            result = replace(result, cells=tuple(cells))
+            if progress:
+                progress(result)
+    return result
+
+
+def _row(shared: tuple[Loaded, tuple[float, ...]], target: float) -> list[Cell]:
+    """One target, from the loosest limit to the tightest."""
+    loaded, limits = shared
+    cells: list[Cell] = []
+    last: Solution | None = None
+    for limit in reversed(limits):
+        if last is None or not _carries_over(last, limit):
+            start = last.weights if last else None
+            last = attempt(loaded.study, loaded.problem(c0=limit, r0=target), warm_start=start)
+        figures = (last.risk, last.capital) if last.meets_limits else (None, None)
+        cells.append(Cell(limit, target, last.status, *figures))
+    return cells
+
+
+def _carries_over(looser: Solution, limit: float) -> bool:
+    """Whether the answer under a looser limit is also the answer under this one."""
+    if looser.meets_limits:
+        return looser.capital is not None and looser.capital <= limit
+    return looser.status is Status.INFEASIBLE

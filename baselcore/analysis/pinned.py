@@ -1,0 +1,80 @@
+"""Two results side by side: which settings differ, and both portfolios under the same measures."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from baselcore.analysis.portfolio import NEGLIGIBLE, trades
+from baselcore.errors import InputError
+from baselcore.risk import Measure, Scenarios
+from baselcore.study import Study
+from baselcore.units import Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A study's portfolio, with the days that it was chosen on."""
+
+    study: Study
+    scenarios: Scenarios
+    weights: pd.Series
+
+
+class Row(NamedTuple):
+    """One figure of both portfolios. It is None where the days lack the history that it needs."""
+
+    label: str
+    unit: Unit
+    pinned: float | None
+    current: float | None
+
+    @property
+    def change(self) -> float | None:
+        return None if self.pinned is None or self.current is None else self.current - self.pinned
+
+
+def side_by_side(pinned: Result, current: Result) -> list[Row]:
+    """The return, every measure that either study holds, and the largest weight, each on its own days.
+
+    Where the studies differ in a measure, both portfolios are measured both ways, so that like meets like.
+    """
+    pair = pinned, current
+    measures = list(dict.fromkeys([*current.study.measures, *pinned.study.measures]))
+    returns = (float(each.scenarios.mean @ each.scenarios.align(each.weights)) for each in pair)
+    return [
+        Row("Expected return", Unit.ANNUAL_RETURN, *returns),
+        *(Row(_label(m, measures), m.unit, *(_value(m, each) for each in pair)) for m in measures),
+        Row("Largest weight", Unit.PORTFOLIO, *(float(each.weights.max()) for each in pair)),
+    ]
+
+
+def changed_settings(pinned: Study, current: Study) -> list[str]:
+    """The settings that differ, of those that both models read."""
+    both = [name for name in Study.model_fields if pinned.uses(name) and current.uses(name)]
+    return [name for name in both if getattr(pinned, name) != getattr(current, name)]
+
+
+def describe_move(pinned: Result, current: Result) -> str:
+    """The trades from one portfolio to the other, in a sentence."""
+    moves = trades(pinned.weights, current.weights)["trade"]
+    if moves.abs().sum() <= 1000 * NEGLIGIBLE:
+        return "The current portfolio is the same as the pinned one."
+    return (
+        f"Getting from the pinned portfolio to the current one takes {len(moves)} trades. Purchases plus "
+        f"sales are {Unit.PORTFOLIO.show(moves.abs().sum())} of its value."
+    )
+
+
+def _value(measure: Measure, result: Result) -> float | None:
+    try:
+        return measure.value(result.scenarios, result.weights)
+    except InputError:
+        return None
+
+
+def _label(measure: Measure, measures: list[Measure]) -> str:
+    """A measure's name, with the parameters that tell it from another of its kind."""
+    kin = [other for other in measures if other.name == measure.name]
+    differing = [name for name in measure.parameters() if len({getattr(other, name) for other in kin}) > 1]
+    return ", ".join([measure.label, *(f"{name} {getattr(measure, name):g}" for name in differing)])

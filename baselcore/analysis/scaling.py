@@ -1,0 +1,118 @@
+"""How each solver's time grows with the number of stocks, from live runs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from baselcore.analysis.compare import SOLVERS, checked_solvers, timed
+from baselcore.analysis.sweep import cap_span
+from baselcore.errors import InputError
+from baselcore.market import Market, Simulator
+from baselcore.model import Cap, Problem, Status, Stop
+from baselcore.risk import Scenarios
+from baselcore.study import Study
+from baselcore.study.goal import GoalSettings
+
+SIZES = (10, 20, 50, 100, 200, 350)
+SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One run. `adm_seconds` is the ADM's part of an `adm` run. A run that timed out needs longer."""
+
+    stocks: int
+    solver: str
+    seconds: float
+    adm_seconds: float | None
+    status: Status
+    timed_out: bool
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The runs so far, out of `total`."""
+
+    timings: tuple[Timing, ...]
+    total: int
+
+    @property
+    def done(self) -> float:
+        return len(self.timings) / self.total
+
+    @property
+    def doing(self) -> str:
+        return f"{len(self.timings)} of {self.total} runs finished"
+
+    def table(self) -> pd.DataFrame:
+        table = pd.DataFrame(map(vars, self.timings), columns=list(Timing.__annotations__))
+        return table.astype({"status": str, "adm_seconds": float, "timed_out": bool})
+
+
+def why_no_scaling(study: Study) -> str | None:
+    """Why the study's model cannot be timed at other sizes; None if it can."""
+    if study.model == "min-trade":
+        return "The smallest trade starts from your holdings, which have one size only. Choose another model."
+    return None
+
+
+def scaling(
+    study: Study,
+    sizes: Iterable[int] | None = None,
+    solvers: Sequence[str] = SOLVERS,
+    *,
+    simulated: bool = False,
+    market: Market | None = None,
+    progress: Callable[[Scaling], None] | None = None,
+) -> Scaling:
+    """Time the study's model on its first `sizes` stocks or, if `simulated`, on a simulated market.
+
+    The study's own limits may not fit another set of stocks. So each size is long-only with no mandate, the
+    target is its quantile of the expected returns, a budget is the risk of equal weights, and a capital limit
+    lies halfway between the least possible and what is used without one. Runs go one at a time, as they would
+    slow each other, and each ends at the study's time limit or after `SECONDS`.
+    """
+    if reason := why_no_scaling(study):
+        raise InputError(reason, "model")
+    study, solvers = study.replace(time_limit=study.time_limit or SECONDS), checked_solvers(solvers)
+    counts = None if sizes is None else sorted(set(sizes))
+    if simulated:
+        source = Simulator(stocks=max(counts or SIZES))
+        goal = dict(study.part(GoalSettings))
+        scenarios = Study(source=source, window=study.window, windows=study.windows, **goal).scenarios()
+    else:
+        scenarios = study.scenarios(market)
+    stocks = [name for name, is_stock in zip(scenarios.tickers, scenarios.is_stock, strict=True) if is_stock]
+    counts = default_sizes(len(stocks)) if counts is None else counts
+    if not counts or counts[0] < 1 or counts[-1] > len(stocks):
+        raise InputError(f"Cannot time {counts!r:.60} stocks. Give sizes from 1 to {len(stocks)}.", "sizes")
+    result = Scaling((), len(counts) * len(solvers))
+    for count in counts:
+        problem = comparable_problem(study, scenarios.subset(stocks[:count]))
+        for solver in solvers:
+            found = timed(study, problem, solver)
+            alone = found.phases.get("adm") if solver == "adm" else None
+            timing = Timing(count, solver, found.seconds, alone, found.status, found.stop is Stop.TIME)
+            result = replace(result, timings=(*result.timings, timing))
+            if progress:
+                progress(result)
+    return result
+
+
+def default_sizes(stocks: int) -> list[int]:
+    """Those of `SIZES` that fit, and then all the stocks; or four even steps, if that would be fewer."""
+    sizes = [*(size for size in SIZES if size < 0.9 * stocks), stocks]
+    return sizes if len(sizes) >= 4 else sorted({int(size) for size in np.ceil(stocks * np.arange(1, 5) / 4)})
+
+
+def comparable_problem(study: Study, scenarios: Scenarios) -> Problem:
+    """The study's model on these stocks, with limits that can be met and, where it can, a cap that binds."""
+    study = study.replace(r0=None, b0=None)
+    target = study.target(scenarios) if study.uses("r0") else None
+    problem = Problem(scenarios, study.goal, target, study.caps(scenarios))
+    if rule := study.rule_measure:
+        least, free = cap_span(problem, problem)
+        return replace(problem, caps=[Cap(rule, (least + free) / 2)])
+    return problem

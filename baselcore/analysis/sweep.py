@@ -1,0 +1,242 @@
+"""What if one setting were different? The study solved again at each of its values."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baselcore.analysis.attempt import attempt
+from baselcore.analysis.parallel import run_tasks
+from baselcore.errors import InputError
+from baselcore.market import Market
+from baselcore.model import NegativeReturn, Problem, Solution
+from baselcore.risk import Scenarios
+from baselcore.solvers import solve
+from baselcore.study import Study
+from baselcore.study.goal import GoalSettings
+
+STEPS = 15
+MOST_STEPS = 200
+_LEVELS = (0.9, 0.995)
+_MARGIN = 0.15  # beyond each end of a limit's useful range, so that a chart shows both ends
+
+
+class Loaded(NamedTuple):
+    """A study with its data, which a worker is sent once."""
+
+    study: Study
+    market: Market
+    scenarios: Scenarios
+
+    @classmethod
+    def of(cls, study: Study, market: Market | None, scenarios: Scenarios | None) -> "Loaded":
+        market = market or study.market()
+        return cls(study, market, scenarios or study.scenarios(market))
+
+    def problem(self, **changes: float) -> Problem:
+        return self.study.replace(**changes).problem(self.market, self.scenarios)
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The solution at each value of `setting` so far, in rising order. `current` is the study's own value."""
+
+    study: Study
+    setting: str
+    current: float
+    values: tuple[float, ...]
+    solutions: dict[float, Solution]
+
+    @property
+    def done(self) -> float:
+        return len(self.solutions) / len(self.values)
+
+    @property
+    def doing(self) -> str:
+        return f"{len(self.solutions)} of {len(self.values)} values solved"
+
+    def table(self, weights: bool = False) -> pd.DataFrame:
+        """A row a value, in daily decimals, empty where there is no portfolio. It can end in `weights`."""
+        figures = ["objective", "expected_return", "risk", "capital"]
+        rows = [
+            [str(found.status), *(getattr(found, name) for name in figures), found.message]
+            for found in self.solutions.values()
+        ]
+        index = pd.Index(list(self.solutions), name=self.setting, dtype=float)
+        table = pd.DataFrame(rows, index, ["status", *figures, "message"])
+        table = table.astype(dict.fromkeys(figures, float))
+        return pd.concat([table, self.weights().reindex(index)], axis=1) if weights else table
+
+    def weights(self) -> pd.DataFrame:
+        """A row for each value that has a portfolio, and a column an asset."""
+        held = {value: found.weights for value, found in self.solutions.items() if found.figures}
+        return pd.DataFrame(held).T.rename_axis(index=self.setting, columns=None)
+
+
+def sweep(
+    study: Study,
+    setting: str,
+    values: Iterable[float] | None = None,
+    *,
+    first: float | None = None,
+    last: float | None = None,
+    steps: int = STEPS,
+    market: Market | None = None,
+    scenarios: Scenarios | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Sweep], None] | None = None,
+) -> Sweep:
+    """Solve the study at each of `values`, or else at `steps` even steps from `first` to `last`.
+
+    An end that is not given is one of the setting's useful range. Every solve starts cold, so a result does
+    not depend on where or in what order it ran. `progress` is given the sweep so far after each.
+    """
+    _check_setting(study, setting)
+    loaded = Loaded.of(study, market, scenarios)
+    if values is None:
+        values = _spread(loaded, setting, first, last, steps)
+    wanted = checked_values(study, setting, values)
+    result = Sweep(study, setting, current_value(loaded, setting), wanted, {})
+    tasks = [(setting, value) for value in wanted]
+    with closing(run_tasks(_solve_at, loaded, tasks, workers=workers, scheduler=scheduler)) as solved:
+        for (_, value), solution in solved:
+            result = replace(result, solutions=dict(sorted({**result.solutions, value: solution}.items())))
+            if progress:
+                progress(result)
+    return result
+
+
+def describe_sweep(result: Sweep) -> str:
+    """What the sweep shows, in a sentence or two."""
+    study, goal = result.study, result.study.goal
+    met = [
+        (value, found.figures.objective)
+        for value, found in result.solutions.items()
+        if found.figures and found.meets_limits
+    ]
+    if not met:
+        return f"None of the {len(result.solutions)} values gave a portfolio that meets the limits."
+    (first, start), (last, end) = (
+        (show_setting(study, result.setting, at), goal.unit.show(to)) for at, to in (met[0], met[-1])
+    )
+    change = f"stays at {end}" if start == end else f"goes from {start} to {end}"
+    title = str(Study.model_fields[result.setting].title)
+    name = title[0].lower() + title[1:] if title[1].islower() else title
+    text = f"As the {name} goes from {first} to {last}, {goal.label} {change}."
+    missed = len(result.solutions) - len(met)
+    return (
+        f"{text} At {missed} of {len(result.solutions)} values no portfolio met the limits."
+        if missed
+        else text
+    )
+
+
+def show_setting(study: Study, setting: str, value: float) -> str:
+    unit = study.unit(setting)
+    return unit.show(value) if unit else f"{value:.4g}"
+
+
+def sweepable(study: Study | None = None) -> list[str]:
+    """The numeric settings of the goal or, given a study, those that its model reads."""
+    numeric = [
+        name
+        for name, field in GoalSettings.model_fields.items()
+        if field.annotation in (float, float | None) and name != "r0_quantile"
+    ]
+    used = [name for name in numeric if study is None or study.uses(name)]
+    return sorted(used, key=lambda name: name not in ("c0", "r0", "b0"))
+
+
+def check_steps(steps: int) -> None:
+    if not 2 <= steps <= MOST_STEPS:
+        raise InputError(f"A sweep cannot have {steps} steps. Ask for 2 to {MOST_STEPS}.", "steps")
+
+
+def checked_values(study: Study, setting: str, values: Iterable[float]) -> tuple[float, ...]:
+    """The values in rising order, each once. One that the setting refuses is refused before any solve."""
+    found = {getattr(study.replace(**{setting: value}), setting) for value in values}
+    if not found or None in found:
+        raise InputError(f"The sweep of {setting} needs numbers to try. Give one or more.", "values")
+    return tuple(sorted(found))
+
+
+def current_value(loaded: Loaded, setting: str) -> float:
+    """The value in force, also where the study leaves the setting to its default."""
+    study = loaded.study
+    if setting in ("r0", "b0"):
+        return (study.target if setting == "r0" else study.budget)(loaded.scenarios)
+    if setting == "c0":
+        return study.c0
+    name = setting.removeprefix("rule_")
+    readers = study.measures if setting == "alpha" else reversed(study.measures)
+    return next(getattr(measure, name) for measure in readers if name in measure.parameters())
+
+
+def return_range(problem: Problem) -> tuple[float, float]:
+    """From the return of the least-risk portfolio to the greatest that the mandate allows, with no cap."""
+    free = replace(problem, min_return=None, caps=())
+    low, high = (solve(each).expected_return for each in (free, replace(free, minimize=NegativeReturn())))
+    mean = problem.scenarios.mean
+    low, high = float(mean.min()) if low is None else low, float(mean.max()) if high is None else high
+    return min(low, high - problem.least_size(NegativeReturn())), high
+
+
+def cap_span(lenient: Problem, demanding: Problem) -> tuple[float, float]:
+    """The least cap that `lenient` can meet, and what `demanding` uses of it when uncapped."""
+    cap = lenient.caps[0]
+    safest = solve(replace(lenient, minimize=cap.measure, caps=())).weights
+    free = solve(replace(demanding, caps=())).weights
+    used = [
+        cap.measure.value(lenient.scenarios, weights) for weights in (safest, free) if weights is not None
+    ]
+    return min(used or [cap.limit]), max(used or [cap.limit])
+
+
+def cap_range(lenient: Problem, demanding: Problem) -> tuple[float, float]:
+    """`cap_span`, and a little beyond each end."""
+    low, high = cap_span(lenient, demanding)
+    margin = _MARGIN * max(high - low, 0.05 * abs(high), lenient.least_size(lenient.caps[0].measure))
+    return (max(low - margin, low / 2) if low > 0 else low - margin), high + margin
+
+
+def _spread(loaded: Loaded, setting: str, first: float | None, last: float | None, steps: int) -> list[float]:
+    study = loaded.study
+    check_steps(steps)
+    if first is None or last is None:
+        low, high = _useful_range(loaded, setting)
+        first, last = low if first is None else first, high if last is None else last
+    checked_values(study, setting, (first, last))
+    if first >= last:
+        start, end = (show_setting(study, setting, value) for value in (first, last))
+        raise InputError(f"The sweep starts at {start} and ends at {end}. Start it below its end.", "first")
+    return np.linspace(first, last, steps).tolist()
+
+
+def _useful_range(loaded: Loaded, setting: str) -> tuple[float, float]:
+    problem = loaded.problem()
+    if setting == "r0":
+        return return_range(problem)
+    if setting in ("c0", "b0"):
+        return cap_range(problem, problem)
+    if setting.endswith("alpha"):
+        return _LEVELS
+    multiplier = current_value(loaded, setting)
+    return 0.75 * multiplier, 1.25 * multiplier
+
+
+def _check_setting(study: Study, setting: str) -> None:
+    if setting not in sweepable(study):
+        cause = "This model does not use" if setting in sweepable() else "There is no sweep of"
+        remedy = (
+            f"Sweep one of {', '.join(sweepable(study))}" if sweepable(study) else "Choose a capital rule"
+        )
+        raise InputError(f"{cause} {setting!r:.40}. {remedy}.", "setting")
+
+
+def _solve_at(loaded: Loaded, task: tuple[str, float]) -> Solution:
+    setting, value = task
+    return replace(attempt(loaded.study, loaded.problem(**{setting: value})), history=())

@@ -1,0 +1,209 @@
+"""A frontier as figures: return against risk, return against capital, and the weights along a curve."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from baselcore.analysis.curve import Curve, Point
+from baselcore.analysis.frontier import Frontier
+from baselcore.charts.style import GREY, axis_title, colour, faded, new_figure, plain
+from baselcore.charts.weights import stacked_weights
+from baselcore.units import Unit
+
+_RETURN = Unit.ANNUAL_RETURN
+_RETURN_AXIS = axis_title("Expected return", _RETURN)
+_CAPITAL = Unit.PORTFOLIO
+_MOST_NAMED_STOCKS = 25
+_HALO = 16
+# Curves coincide where a cap is slack, so each is drawn narrower than the one beneath it.
+_STROKES = ((5, 11, "solid"), (2.5, 7, "solid"), (1.5, 4, "dash"))
+
+
+def return_against_risk(
+    frontier: Frontier,
+    current: tuple[float, float] | None = None,
+    chosen: Point | None = None,
+    *,
+    zoom: bool = False,
+) -> go.Figure:
+    """Every curve, the single stocks, and the `current` portfolio's risk and return.
+
+    A point's `customdata` is its curve's name and its daily return. `zoom` fits the axes to the capped curves.
+    """
+    unit = frontier.risk.unit
+    figure = new_figure(axis_title(frontier.risk.label, unit), _RETURN_AXIS, height=480, hovermode="closest")
+    figure.add_trace(_stocks(frontier))
+    for curve in frontier.curves:
+        _shade(figure, curve, unit)
+    for layer, curve in enumerate(frontier.curves):
+        figure.add_trace(_line(curve, [point.risk * unit.scale for point in curve.points], layer, unit))
+    _mark_ends(figure, frontier.curves)
+    if current:
+        figure.add_trace(_marker("Current", current[0] * unit.scale, current[1], "star-open", 18))
+    if chosen:
+        x, y = chosen.risk * unit.scale, chosen.expected_return
+        figure.add_trace(_marker("Chosen", x, y, "circle-open", 22))
+    if zoom:
+        spots = [(point.risk, point.expected_return) for point in _in_focus(frontier)] + [current] * bool(
+            current
+        )
+        risks, returns = ([spot[axis] for spot in spots if spot] for axis in (0, 1))
+        figure.update_layout(xaxis_range=_padded(risks, unit, 0.25), yaxis_range=_padded(returns, _RETURN))
+    return figure
+
+
+def return_against_capital(frontier: Frontier, *, zoom: bool = False) -> go.Figure:
+    """Each curve's capital under its own rule and, dotted, what that rule would charge with no cap."""
+    figure = new_figure(axis_title("Capital", _CAPITAL), _RETURN_AXIS, height=400)
+    free = next((curve.points for curve in frontier.curves if curve.cap is None), ())
+    capped = [curve for curve in frontier.curves if curve.cap]
+    for curve in capped:
+        capital = [(point.capital or 0.0) * _CAPITAL.scale for point in curve.points]
+        figure.add_trace(_line(curve, capital, 1, frontier.risk.unit))
+        figure.add_scatter(
+            x=frontier.uncapped_capital.get(curve.name, pd.Series()) * _CAPITAL.scale,
+            y=_returns(free),
+            mode="lines",
+            line={"color": colour(curve.name), "dash": "dot", "width": 1.5},
+            showlegend=False,
+            hovertemplate=f"No cap: %{{y:.2f}}{_RETURN}<br>{curve.label}: %{{x:.2f}}%<extra></extra>",
+        )
+    if capped and free:
+        line = {"color": GREY, "dash": "dot", "width": 1.5}
+        figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name="With no cap")
+    for limit in {curve.cap.limit for curve in capped if curve.cap}:
+        figure.add_vline(
+            limit * _CAPITAL.scale,
+            line={"color": colour("limit"), "dash": "dash", "width": 1.5},
+            annotation={"text": f"Limit {_CAPITAL.show(limit)}"},
+            annotation_position="bottom right",
+        )
+    if zoom and (used := [point.capital for point in _in_focus(frontier) if point.capital is not None]):
+        returns = [point.expected_return for point in _in_focus(frontier)]
+        figure.update_layout(xaxis_range=_padded(used, _CAPITAL, 0.6), yaxis_range=_padded(returns, _RETURN))
+    return figure
+
+
+def weights_along(curve: Curve) -> go.Figure:
+    """How the largest holdings change from one end of a curve to the other."""
+    weights = pd.DataFrame([point.weights for point in curve.points], _returns(curve.points))
+    return stacked_weights(weights, _RETURN_AXIS)
+
+
+def _returns(points: Sequence[Point]) -> list[float]:
+    return [point.expected_return * _RETURN.scale for point in points]
+
+
+def _line(curve: Curve, x: list[float], layer: int, unit: Unit) -> go.Scatter:
+    width, size, dash = _STROKES[min(layer, len(_STROKES) - 1)]
+    return go.Scatter(
+        x=x,
+        y=_returns(curve.points),
+        name=curve.label,
+        mode="lines+markers",
+        line={"color": colour(curve.name), "width": width, "dash": dash},
+        marker={"size": size},
+        unselected={"marker": {"opacity": 1}},
+        customdata=[[curve.name, point.expected_return] for point in curve.points],
+        hovertext=[_describe(curve, point, unit) for point in curve.points],
+        hoverinfo="text",
+    )
+
+
+def _describe(curve: Curve, point: Point, unit: Unit) -> str:
+    lines = [
+        f"<b>{curve.label}</b>",
+        f"Return {_RETURN.show(point.expected_return)}",
+        f"Risk {unit.show(point.risk)}",
+    ]
+    if point.capital is not None:
+        lines.append(f"Capital {_CAPITAL.show(point.capital)}{', at the limit' * point.binds}")
+    return "<br>".join([*lines, str(point.status).capitalize()])
+
+
+def _stocks(frontier: Frontier) -> go.Scatter:
+    stocks, unit = frontier.stocks, frontier.risk.unit
+    few = len(stocks) <= _MOST_NAMED_STOCKS
+    return go.Scatter(
+        x=stocks["risk"] * unit.scale,
+        y=stocks["expected_return"] * _RETURN.scale,
+        name="Single stocks",
+        mode="markers+text" if few else "markers",
+        text=[plain(ticker) for ticker in stocks.index],
+        textposition="middle right",
+        textfont={"size": 10, "color": GREY},
+        marker={"color": colour("stock", 0.7), "size": 7 if few else 5, "symbol": "diamond"},
+        unselected={"marker": {"opacity": 1}, "textfont": {"color": GREY}},
+        hovertemplate=f"%{{text}}<br>Return %{{y:.2f}}{_RETURN}<br>Risk %{{x:.2f}} {unit}<extra></extra>",
+        legendrank=1002,
+    )
+
+
+def _shade(figure: go.Figure, curve: Curve, unit: Unit) -> None:
+    for stretch in curve.binding_stretches:
+        figure.add_scatter(
+            x=[point.risk * unit.scale for point in stretch],
+            y=_returns(stretch),
+            name="Cap binds",
+            mode="lines" if len(stretch) > 1 else "markers",
+            line={"color": colour(curve.name, 0.25), "width": _HALO},
+            marker={"color": colour(curve.name, 0.25), "size": _HALO},
+            hoverinfo="skip",
+            showlegend=False,
+        )
+    if curve.binding_stretches and not any(trace.legendgroup == "binds" for trace in figure.data):
+        key = {"color": faded(GREY, 0.35), "size": _HALO, "symbol": "square"}
+        figure.add_scatter(
+            x=[None],
+            y=[None],
+            name="Cap binds",
+            mode="markers",
+            marker=key,
+            legendgroup="binds",
+            legendrank=1001,
+        )
+
+
+def _mark_ends(figure: go.Figure, curves: Sequence[Curve]) -> None:
+    """A level line where each cap ends its curve. The labels take turns of place, as the lines may be close."""
+    ended = sorted(
+        (curve for curve in curves if curve.cut_short), key=lambda curve: -curve.points[-1].expected_return
+    )
+    for turn, curve in enumerate(ended):
+        top = curve.points[-1].expected_return
+        figure.add_hline(
+            top * _RETURN.scale,
+            line={"color": colour(curve.name), "dash": "dot", "width": 1.5},
+            layer="below",
+            annotation={"text": f"{curve.label} ends at {_RETURN.show(top)}", "font_size": 12},
+            annotation_position=("top right", "bottom right", "top left")[turn % 3],
+        )
+
+
+def _marker(name: str, x: float, expected_return: float, symbol: str, size: int) -> go.Scatter:
+    return go.Scatter(
+        x=[x],
+        y=[expected_return * _RETURN.scale],
+        name=name,
+        mode="markers",
+        marker={"symbol": symbol, "size": size, "color": colour("limit"), "line": {"width": 2}},
+        unselected={"marker": {"opacity": 1}},
+        hoverinfo="skip",  # or it would take the click that is meant for the point beneath it
+        legendrank=1003,
+    )
+
+
+def _in_focus(frontier: Frontier) -> list[Point]:
+    """The capped curves, and the uncapped one for a little way beyond them."""
+    capped = [point for curve in frontier.curves if curve.cap for point in curve.points]
+    free = [point for curve in frontier.curves if curve.cap is None for point in curve.points]
+    if not capped:
+        return free
+    highest = max(point.expected_return for point in capped)
+    return capped + free[: sum(point.expected_return <= highest for point in free) + 2]
+
+
+def _padded(values: Sequence[float], unit: Unit, beyond: float = 0.06) -> list[float] | None:
+    low, high = min(values, default=0) * unit.scale, max(values, default=0) * unit.scale
+    return [low - 0.06 * (high - low), high + beyond * (high - low)] if high > low else None

@@ -1,0 +1,143 @@
+"""The solvers' work as figures: their times, their iterations, and how they scale."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import plotly.graph_objects as go
+
+from baselcore.analysis.compare import Comparison
+from baselcore.analysis.scaling import Scaling
+from baselcore.charts.style import GREEN, GREY, axis_title, colour, faded, new_figure
+from baselcore.model import Iteration, Solution, Stop
+
+_TIMED_OUT = "Time limit reached"
+_MOST_STEPS_DRAWN = 2000
+_LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}
+
+
+def show_seconds(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"
+
+
+def solver_times(comparison: Comparison) -> go.Figure:
+    """Each solver's time as a bar, with the ADM's own part solid and the rest of the run hatched."""
+    figure = new_figure("Time, seconds", height=340, barmode="stack", yaxis_autorange="reversed")
+    names, runs = list(comparison.solutions), list(comparison.solutions.values())
+    adm = [run.phases.get("adm", 0.0) for run in runs]
+    rest = [run.seconds - part for run, part in zip(runs, adm, strict=True)]
+    for part, seconds, hatch in (("ADM iterations", adm, ""), ("Set-up, finish or full program", rest, "/")):
+        marker = {
+            "color": [colour(name) for name in names],
+            "pattern": {"shape": hatch, "fillmode": "overlay"},
+        }
+        hover = [f"{part}: {show_seconds(each)}" for each in seconds]
+        figure.add_bar(
+            x=seconds,
+            y=names,
+            orientation="h",
+            marker=marker,
+            hovertext=hover,
+            hoverinfo="text",
+            showlegend=False,
+        )
+        figure.add_bar(x=[None], y=[None], name=part, marker={**marker, "color": GREY}, orientation="h")
+    for name, run in comparison.solutions.items():
+        text = f" {show_seconds(run.seconds)}{', timed out' * (run.stop is Stop.TIME)}"
+        figure.add_annotation(x=run.seconds, y=name, text=text, xanchor="left", showarrow=False)
+    longest = max((run.seconds for run in runs), default=1.0)
+    return figure.update_layout(xaxis_range=[0, 1.4 * longest], legend_traceorder="normal", bargap=0.4)
+
+
+def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
+    """A run's objective at each step, against the best answer of any solver and the run's own bound."""
+    goal, run = comparison.problem.minimize, comparison.solutions[solver]
+    figure = _by_iteration(run, axis_title(goal.label, goal.unit))
+    _add_steps(figure, run, "objective", goal.label, colour(solver), goal.unit.scale)
+    levels = {
+        "Best answer": (comparison.best, "dash"),
+        "Proved bound": (run.bound if run.gap else None, "dot"),
+    }
+    for name, (level, dash) in levels.items():
+        if level is not None and (name == "Best answer" or (run.gap or 0) > 1e-6):
+            x, y = [1, max(len(run.history), 2)], [level * goal.unit.scale] * 2
+            figure.add_scatter(
+                x=x, y=y, name=name, mode="lines", line={"color": GREY, "dash": dash, "width": 1.5}
+            )
+    return figure
+
+
+def residuals_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
+    """The ADM's residuals, and by how much each step's portfolio breaks a limit, on a log scale."""
+    run = comparison.solutions[solver]
+    figure = _by_iteration(run, "Size, log scale").update_yaxes(type="log", exponentformat="power")
+    _add_steps(figure, run, "primal_residual", "Primal residual", colour(solver), log=True)
+    _add_steps(figure, run, "dual_residual", "Dual residual", GREY, log=True)
+    _add_steps(figure, run, "violation", "Limit broken by", colour("limit"), log=True)
+    return figure
+
+
+def time_against_stocks(scaling: Scaling) -> go.Figure:
+    """Time against size on log axes. A triangle marks a run that its time limit ended: it needs longer."""
+    table = scaling.table()
+    figure = new_figure("Stocks, log scale", "Time, seconds, log scale", height=420, showlegend=True)
+    for solver, runs in table.groupby("solver", sort=False):
+        tint, late = colour(str(solver)), runs["timed_out"]
+        hover = [
+            f"{solver}, {run.stocks} stocks: {show_seconds(run.seconds)}, {run.status}"
+            + ", timed out" * run.timed_out
+            for run in runs.itertuples()
+        ]
+        marker = {
+            "symbol": late.map({True: "triangle-up", False: "circle"}),
+            "size": late.map({True: 14, False: 8}),
+        }
+        line = {"x": runs["stocks"], "mode": "lines+markers", "line_color": tint}
+        figure.add_scatter(
+            y=runs["seconds"], name=solver, marker=marker, hovertext=hover, hoverinfo="text", **line
+        )
+        if runs["adm_seconds"].notna().any():
+            name = f"{solver}, its ADM iterations alone"
+            figure.add_scatter(y=runs["adm_seconds"], name=name, line_dash="dot", marker_size=4, **line)
+    if table["timed_out"].any():
+        key = {"symbol": "triangle-up", "size": 12, "color": GREY}
+        figure.add_scatter(x=[None], y=[None], name=_TIMED_OUT, mode="markers", marker=key)
+    return figure.update_xaxes(type="log", tickvals=sorted(set(table["stocks"]))).update_yaxes(**_LOG_AXIS)
+
+
+def _by_iteration(run: Solution, y_title: str) -> go.Figure:
+    """Axes for a run's steps, with those outside the ADM shaded."""
+    figure = new_figure("Step", y_title, height=340, showlegend=True)
+    if not any(step.phase == "adm" for step in run.history):
+        return figure
+    for number, (first, last) in enumerate(_finish_spans(run.history)):
+        figure.add_vrect(
+            first - 0.5,
+            last + 0.5,
+            fillcolor=faded(GREEN, 0.18),
+            line_width=0,
+            layer="below",
+            name="Finish",
+            showlegend=number == 0,
+        )
+    return figure
+
+
+def _finish_spans(history: Sequence[Iteration]) -> list[tuple[int, int]]:
+    runs = groupby(enumerate(history, 1), lambda pair: pair[1].phase == "adm")
+    numbers = [[number for number, _ in steps] for in_adm, steps in runs if not in_adm]
+    return [(each[0], each[-1]) for each in numbers]
+
+
+def _add_steps(
+    figure: go.Figure, run: Solution, field: str, name: str, tint: str, scale: float = 1.0, log: bool = False
+) -> None:
+    stride = -(-len(run.history) // _MOST_STEPS_DRAWN) or 1
+    numbers = sorted({*range(1, len(run.history), stride), len(run.history)} - {0})
+    values = [getattr(run.history[number - 1], field) for number in numbers]
+    # A log axis has no place for zero, and rounding dust would stretch it.
+    y = [None if value is None or (log and value < 1e-12) else value * scale for value in values]
+    if any(value is not None for value in y):
+        mode = "lines+markers" if len(y) < 100 else "lines"
+        figure.add_scatter(
+            x=numbers, y=y, name=name, mode=mode, line={"color": tint, "width": 1.8}, marker_size=4
+        )

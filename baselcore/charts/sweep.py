@@ -1,0 +1,122 @@
+"""What-if results as figures: a sweep's figures and weights, and the heat map over limit and target."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from baselcore.analysis.grid import Grid
+from baselcore.analysis.sweep import Sweep
+from baselcore.charts.style import GREY, axis_title, colour, faded, new_figure
+from baselcore.charts.weights import stacked_weights
+from baselcore.model import Status
+from baselcore.study import Study
+from baselcore.units import Unit
+
+# Each kind of miss has its own symbol too, so that colour is not needed to tell them apart.
+_MISSES = {
+    Status.INFEASIBLE: ("Proved impossible", "x-thin", colour("limit")),
+    Status.NOT_FOUND: ("None found, no proof", "circle-open", GREY),
+    Status.VIOLATES_LIMITS: ("Iterate breaks a limit", "triangle-up-open", colour("adm-paper")),
+}
+_BLUES = ((0, "#CFE6F7"), (0.5, "#5FA3D6"), (1, "#1B5488"))
+
+
+def sweep_objective(sweep: Sweep) -> go.Figure:
+    """The quantity optimised, against the setting."""
+    goal = sweep.study.goal
+    return _against_setting(
+        sweep, "objective", goal.label, goal.unit, colour(getattr(goal, "name", "current"))
+    )
+
+
+def sweep_usage(sweep: Sweep) -> go.Figure:
+    """Capital against the setting, with its limit. With no rule: the budgeted risk, or else the return."""
+    study = sweep.study
+    if rule := study.rule_measure:
+        figure = _against_setting(sweep, "capital", "Capital", rule.unit, colour(rule.name))
+    elif study.uses("b0"):
+        risk = study.risk_measure
+        figure = _against_setting(sweep, "risk", risk.label, risk.unit, colour(risk.name))
+    else:
+        unit = Unit.ANNUAL_RETURN
+        return _against_setting(sweep, "expected_return", "Expected return", unit, colour("current"))
+    caps = {
+        value * _scale(study, sweep.setting): use.limit.bound * use.limit.unit.scale
+        for value, solution in sweep.solutions.items()
+        for use in solution.limits
+        if use.limit.measure
+    }
+    line = {"color": colour("limit"), "dash": "dash", "width": 1.5}
+    return figure.add_scatter(x=list(caps), y=list(caps.values()), name="Limit", mode="lines", line=line)
+
+
+def sweep_weights(sweep: Sweep) -> go.Figure:
+    """How the largest holdings change with the setting."""
+    weights = sweep.weights()
+    weights.index = weights.index * _scale(sweep.study, sweep.setting)
+    return stacked_weights(weights, _axis(sweep.study, sweep.setting))
+
+
+def heat_map(grid: Grid) -> go.Figure:
+    """The least risk at each limit and target. A cell with no portfolio is marked with the reason."""
+    study, table = grid.study, grid.table()
+    risk, across, up = study.risk_measure, _scale(study, "c0"), _scale(study, "r0")
+    figure = new_figure(_axis(study, "c0"), _axis(study, "r0"), height=480)
+    risks = table.pivot(index="r0", columns="c0", values="risk")
+    place = f"Limit %{{x:.2f}}%<br>Target %{{y:.2f}}{Unit.ANNUAL_RETURN}<br>"
+    figure.add_heatmap(
+        x=np.array(grid.limits) * across,
+        y=np.array(grid.targets) * up,
+        z=risks.reindex(index=grid.targets, columns=grid.limits).to_numpy(float) * risk.unit.scale,
+        colorscale=_BLUES,
+        colorbar={"title": {"text": axis_title(risk.label, risk.unit), "side": "right"}, "thickness": 14},
+        texttemplate="%{z:.3~g}" if len(grid.limits) <= 15 else None,
+        hovertemplate=f"{place}{risk.label} %{{z:.3f}}<extra></extra>",
+        hoverongaps=False,
+        xgap=2,
+        ygap=2,
+    )
+    for status, (name, *_) in _MISSES.items():
+        if len(missed := table[table["status"] == status]):
+            trace = _misses(status, missed["c0"] * across, missed["r0"] * up)
+            figure.add_trace(trace.update(hovertemplate=f"{place}{name}<extra></extra>"))
+    star = {"symbol": "star", "size": 16, "color": colour("held"), "line": {"width": 1, "color": "black"}}
+    x, y = grid.current[0] * across, grid.current[1] * up
+    figure.add_scatter(x=[x], y=[y], name="Current settings", mode="markers", marker=star, hoverinfo="name")
+    return figure.update_layout(
+        showlegend=True, xaxis_showgrid=False, yaxis_showgrid=False, yaxis_zeroline=False
+    )
+
+
+def _against_setting(sweep: Sweep, column: str, name: str, unit: Unit, line_colour: str) -> go.Figure:
+    table, scale = sweep.table(), _scale(sweep.study, sweep.setting)
+    figure = new_figure(_axis(sweep.study, sweep.setting), axis_title(name, unit), showlegend=True)
+    x, y = table.index * scale, table[column] * unit.scale
+    hover = f"%{{y:.3f}} {unit} at %{{x:.4~g}}<extra></extra>"
+    figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", line_color=line_colour, hovertemplate=hover)
+    for status in _MISSES:
+        missed = (table["status"] == status).to_numpy()
+        if missed.any() and status is Status.VIOLATES_LIMITS:
+            figure.add_trace(_misses(status, x[missed], y[missed]))
+        elif missed.any():  # there is no figure to plot, so these sit along the foot of the chart
+            figure.add_trace(_misses(status, x[missed], pd.Series(0.04, x[missed])).update(yaxis="y2"))
+    line = {"color": faded(GREY, 0.9), "dash": "dot", "width": 1.5}
+    figure.add_vline(sweep.current * scale, line=line, annotation_text="Now", annotation_position="top right")
+    return figure.update_layout(
+        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    )
+
+
+def _misses(status: Status, x: pd.Series | pd.Index, y: pd.Series) -> go.Scatter:
+    name, symbol, tint = _MISSES[status]
+    marker = {"symbol": symbol, "size": 9, "color": tint, "line": {"color": tint, "width": 1.5}}
+    return go.Scatter(x=x, y=y, name=name, mode="markers", marker=marker, hoverinfo="x+name")
+
+
+def _axis(study: Study, setting: str) -> str:
+    return axis_title(Study.model_fields[setting].title or setting, study.unit(setting))
+
+
+def _scale(study: Study, setting: str) -> float:
+    unit = study.unit(setting)
+    return unit.scale if unit else 1.0

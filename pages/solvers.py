@@ -1,0 +1,9 @@
+"""Whether the ADM is right, and how fast it is."""
+
+from baselcore.dashboard import router, view
+from baselcore.dashboard.solvers import growth, race
+from baselcore.dashboard.tabs import tabs
+
+router.guard(__file__)
+view.title("Solvers", "Is the ADM right, and how fast is it?")
+tabs("solvers.tab", {"This problem": race.panel, "Time against size": growth.panel})
