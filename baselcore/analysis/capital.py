@@ -27,7 +27,8 @@ class Part:
     """One term of a rule: the greatest of its `sides`, each a multiple of some windows' mean VaR or CVaR.
 
     `windows` has a row a window, by its last day: its `first_day`, its `value`, and whether it `counts`
-    towards the side that decides. `days` are the losses behind that side: `loss` × `factor` = `charge`.
+    towards the side that decides. Of all the windows' `losses`, `days` are those behind that side:
+    `loss` × `factor` = `charge`.
     """
 
     name: str
@@ -35,6 +36,11 @@ class Part:
     sides: pd.Series
     windows: pd.DataFrame
     days: pd.DataFrame
+    losses: pd.Series
+
+    @property
+    def span(self) -> str:
+        return _span(self.losses.index)
 
     @property
     def charge(self) -> float:
@@ -117,20 +123,23 @@ def limit_on(problem: Problem, rule: Measure) -> float | None:
 def under_rules(
     scenarios: Scenarios, weights: Weights, rules: Iterable[Measure], value: float | None = None
 ) -> pd.DataFrame:
-    """A row for each rule, by name: its `rule` label, `settings`, `capital`, and a `note` on what it omits.
+    """A row for each rule, by name: its `rule` label, `capital`, `settings`, `period` and `note`.
 
-    A rule that cannot be computed has no capital, and its note says why. With the portfolio's `value` there
+    The note says what the rule leaves out, or why it cannot be computed. With the portfolio's `value` there
     are also `capital_amount` and `risk_weighted_assets`.
     """
     held = holdings(scenarios, weights)["weight"]
     subset, rows = scenarios.subset(list(held.index)), {}
     for rule in rules:
         try:
-            capital, note = rule.value(subset, held), rule.leaves_out
+            gauge = rule.on(subset)
         except InputError as error:
-            capital, note = np.nan, f"Not computed. {error}"
-        rows[rule.name] = {"rule": rule.label, "settings": settings_of(rule), "capital": capital}
-        rows[rule.name] |= (in_money(capital, value) if value else {}) | {"note": note}
+            capital, span, note = np.nan, "", f"Not computed. {error}"
+        else:
+            spans = (_span(run.dates) for run in gauge.runs)
+            capital, span, note = gauge.value(held.to_numpy()), " and ".join(spans), rule.leaves_out
+        row = {"rule": rule.label, "capital": capital, **(in_money(capital, value) if value else {})}
+        rows[rule.name] = row | {"settings": settings_of(rule), "period": span, "note": note}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -147,18 +156,16 @@ def settings_of(measure: Measure) -> str:
     )
 
 
-def describe(capital: Capital, limit: float | None) -> str:
-    """The charge against its limit, as the end of a sentence that starts with the portfolio."""
+def describe(capital: Capital, limit: float | None, subject: str = "the portfolio") -> str:
+    """The charge against its limit, in a sentence."""
     show = Unit.PORTFOLIO.show
-    text = f"a charge of {show(capital.total)} of the portfolio's value under {capital.rule.label}"
+    text = f"{capital.rule.label} charges {subject} {show(capital.total)} capital"
     if limit is None:
-        return f"{text}, on which no limit is set."
+        return f"{text}. No limit is set on it."
     room = limit - capital.total
     if abs(room) <= 1e-6 * abs(limit):
-        return f"{text}: exactly the limit."
-    return (
-        f"{text}: {show(abs(room))[:-1]} points {'under' if room > 0 else 'over'} the limit of {show(limit)}."
-    )
+        return f"{text}, exactly the limit."
+    return f"{text}, {show(abs(room))[:-1]} points {'under' if room > 0 else 'over'} the limit."
 
 
 def _part(term: Term, weights: Array) -> Part:
@@ -178,7 +185,7 @@ def _part(term: Term, weights: Array) -> Part:
     )
     statistic = (CVaR if term.tail.averaged else VaR)(term.tail.alpha)
     distinct = sides[~sides.index.duplicated()]  # with one window and no multiplier, both sides are the same
-    return Part(run.name, statistic, distinct, windows.iloc[::-1], days[factors > 1e-12])
+    return Part(run.name, statistic, distinct, windows.iloc[::-1], days[factors > 1e-12], days["loss"])
 
 
 def _side_label(term: Term, side: int, last_days: pd.Index) -> str:
@@ -189,6 +196,10 @@ def _side_label(term: Term, side: int, last_days: pd.Index) -> str:
         windows = f"the window to {last_days[first]:%Y-%m-%d}" if first else "the newest window"
     factors = [(term.scale, f"√{term.scale**2:g}"), (multiplier / term.scale, f"{multiplier / term.scale:g}")]
     return " × ".join([*(text for factor, text in factors if factor != 1), windows])
+
+
+def _span(dates: pd.Index) -> str:
+    return f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
 
 
 def _greatest_first(table: pd.DataFrame) -> pd.DataFrame:

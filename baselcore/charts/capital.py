@@ -20,7 +20,7 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
             x=[part.charge * _SCALE],
             y=[""],
             orientation="h",
-            name=f"{_sentence(part.label)}: {Unit.PORTFOLIO.show(part.charge)}",
+            name=f"{part.name.capitalize()} part: {Unit.PORTFOLIO.show(part.charge)}",
             marker_color=_colour(capital, part, 0.75),
             hoverinfo="name",
             width=0.6,
@@ -32,7 +32,7 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
             yaxis="y2",
             mode="lines",
             name=f"Limit: {Unit.PORTFOLIO.show(limit)}",
-            line={"color": colour("limit"), "dash": "dash", "width": 3},
+            line={"color": colour("limit"), "width": 3},
             hoverinfo="name",
         )
         figure.update_layout(yaxis2={"overlaying": "y", "visible": False, "range": [0, 1]})
@@ -78,30 +78,42 @@ def windows_chart(capital: Capital, part: Part) -> go.Figure:
     return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
 
 
+def losses_chart(capital: Capital, part: Part) -> go.Figure:
+    """Every loss in a part's windows, with those that the charge is made of picked out."""
+    figure = new_figure("Date", axis_title("Loss", Unit.PORTFOLIO), height=300)
+    marker = {"color": _colour(capital, part), "size": 9}
+    for losses, style in (
+        (part.losses, {"name": "Each loss", "line": {"color": colour("stock"), "width": 0.8}}),
+        (part.days["loss"], {"name": "Counts in the charge", "mode": "markers", "marker": marker}),
+    ):
+        hover = "%{x|%Y-%m-%d}: %{y:.2f}%<extra></extra>"
+        figure.add_scatter(x=losses.index, y=losses * _SCALE, hovertemplate=hover, **style)
+    return figure
+
+
 def days_chart(capital: Capital, most: int = 12) -> go.Figure:
     """The days that add most to the charge. A ten-day loss is dated by its last day."""
     shown = capital.days.head(most)
-    figure = _bars(_CAPITAL, shown.index.nunique(), barmode="relative")
-    for part in capital.parts:
+    figure = _bars(shown.index.nunique(), barmode="relative")
+    for part in (part for part in capital.parts if part.name in set(shown["part"])):
         days = shown[shown["part"] == part.name]
         figure.add_bar(
             x=days["charge"] * _SCALE,
             y=pd.DatetimeIndex(days.index).strftime("%Y-%m-%d"),
             orientation="h",
-            name=_sentence(part.label),
+            name=f"{part.name.capitalize()} part",
             marker_color=_colour(capital, part, 0.75),
             text=[f"lost {Unit.DAILY_LOSS.show(loss)}" for loss in days["loss"]],
             hovertemplate="%{y}: %{text}, which adds %{x:.2f}% to capital<extra></extra>",
         )
     order = pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d").unique()
-    return figure.update_yaxes(categoryorder="array", categoryarray=order)
+    return _labels_outside(figure.update_yaxes(categoryorder="array", categoryarray=order))
 
 
 def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 12) -> go.Figure:
     """The charge by stock or by sector. The bars sum to the total."""
     charges = largest((capital.sectors if by_sector else capital.stocks)["charge"], most, 0) * _SCALE
-    figure = _bars(_CAPITAL, len(charges), showlegend=False)
-    return figure.add_bar(
+    figure = _bars(len(charges), showlegend=False).add_bar(
         x=charges,
         y=[plain(name) for name in charges.index],
         orientation="h",
@@ -109,12 +121,13 @@ def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 1
         texttemplate="%{x:.2f}%",
         hovertemplate=_HOVER,
     )
+    return _labels_outside(figure)
 
 
 def rules_chart(table: pd.DataFrame) -> go.Figure:
     """One portfolio's capital under each rule that could be computed, from `under_rules`."""
     known = table.dropna(subset="capital")
-    return _bars(_CAPITAL, len(known), showlegend=False).add_bar(
+    figure = _bars(len(known), showlegend=False).add_bar(
         x=known["capital"] * _SCALE,
         y=known["rule"],
         orientation="h",
@@ -122,17 +135,23 @@ def rules_chart(table: pd.DataFrame) -> go.Figure:
         texttemplate="%{x:.2f}%",
         hovertemplate=_HOVER,
     )
+    return _labels_outside(figure)
 
 
-def _bars(title: str, rows: int, **layout: object) -> go.Figure:
-    figure = new_figure(title, height=110 + 26 * max(rows, 3), **layout)
-    return figure.update_yaxes(type="category", autorange="reversed", dtick=1)
+def _bars(rows: int, **layout: object) -> go.Figure:
+    figure = new_figure(_CAPITAL, height=110 + 26 * max(rows, 3), **layout)
+    return figure.update_yaxes(type="category", autorange="reversed", dtick=1, showgrid=False)
+
+
+def _labels_outside(figure: go.Figure) -> go.Figure:
+    """Text beside a bar has the page's own colour, and so can be read in light and dark."""
+    ends = pd.concat(pd.Series(bars.x, bars.y, float) for bars in figure.data).groupby(level=0).sum()
+    least, greatest = min(0.0, ends.min()), max(0.0, ends.max())
+    room = 0.25 * (greatest - least)
+    figure.update_xaxes(range=[least - room * (least < 0), greatest + room], showgrid=True)
+    return figure.update_traces(textposition="outside", cliponaxis=False)
 
 
 def _colour(capital: Capital, part: Part, opacity: float = 1.0) -> str:
     """A period's own colour where it has one, and otherwise the rule's."""
     return colour(part.name if part.name in ("normal", "stressed") else capital.rule.name, opacity)
-
-
-def _sentence(text: str) -> str:
-    return text[0].upper() + text[1:]

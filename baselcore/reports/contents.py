@@ -20,6 +20,8 @@ from baselcore.units import Unit
 
 TITLE = "Basel Allocator report"
 
+_PRICES = "Shares are counted at the data's prices on the as-of date. An adjusted price is not a quote."
+
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -30,6 +32,7 @@ class Contents:
 
     subtitle: str
     message: str
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
     tables: dict[str, pd.DataFrame]
     weights: pd.Series | None
@@ -59,7 +62,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     subject = "the proposed portfolio" if solution.figures else "the current holdings"
     notes = [
         f"Weights and capital are those of {subject}." if shown else "There is no portfolio to show.",
-        *solution.warnings,
+        *([_PRICES] if "price" in tables.get("Trades", ()) else []),
         *market.notes,
         *(f"{ticker} was left out: {reason}." for ticker, reason in scenarios.left_out.items()),
         *([SAMPLE_NOTICE] if isinstance(study.source, Sample) else []),
@@ -68,6 +71,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     return Contents(
         f"{market.name}: {len(scenarios.tickers)} assets, as of {scenarios.as_of}",
         f"{solution.message} (Solver {solution.solver}, status {solution.status}.)",
+        solution.warnings,
         tuple(dict.fromkeys(notes)),
         {title: table for title, table in tables.items() if not table.empty},
         shown and shown.weights,

@@ -58,8 +58,12 @@ def _charts(report: Contents, problem: Problem) -> dict[str, dict[str, go.Figure
             f"Use of {charge.rule.label} capital": capital.usage_chart(
                 charge, limit_on(problem, charge.rule)
             ),
-            **{f"Each window's {part.label}": capital.windows_chart(charge, part) for part in charge.parts},
         }
+        for part in charge.parts:
+            charts["Capital by part"] |= {
+                f"Each window's {part.label}": capital.windows_chart(charge, part),
+                f"Losses in the {part.name} windows": capital.losses_chart(charge, part),
+            }
         charts["Capital by stock"] = {
             "By stock": capital.contributions_chart(charge),
             "By sector": capital.contributions_chart(charge, by_sector=True),

@@ -43,7 +43,7 @@ def _summary(book: Any, report: Contents) -> None:
     sheet = book.add_worksheet("Summary")
     sheet.set_column(0, 0, 110, book.add_format({"text_wrap": True, "valign": "top"}))
     sheet.write_string(0, 0, TITLE, book.add_format({"bold": True, "font_size": 16}))
-    for row, text in enumerate([report.subtitle, report.message, "", *report.notes], 1):
+    for row, text in enumerate([report.subtitle, report.message, *report.warnings, "", *report.notes], 1):
         sheet.write_string(row, 0, text)
 
 

@@ -68,6 +68,7 @@ def test_only_the_stocks_held_need_frtbs_history():
     table = under_rules(scenarios, {"KO": 0.5, "AMD": 0.5}, [Basel3(), FRTB()], 2e6)
     assert np.isnan(table.loc["frtb", "capital"])
     assert "missing for AMD" in table.loc["frtb", "note"]
+    assert table.loc["basel3", "period"] == "2007-06-01 to 2009-06-01"
     assert table.loc["basel3", "note"] == Basel3.leaves_out
     assert table.loc["basel3", "risk_weighted_assets"] == pytest.approx(25e6 * table.loc["basel3", "capital"])
 
@@ -88,7 +89,7 @@ def test_other_rules_keep_their_usual_settings_but_share_the_horizon():
 @pytest.mark.parametrize(
     ("room", "words"),
     [
-        (None, "no limit is set"),
+        (None, "No limit is set"),
         (0, "exactly the limit"),
         (0.02, "2.00 points under"),
         (-0.03, "3.00 points over"),

@@ -1,0 +1,29 @@
+"""How much capital a portfolio uses, and where the charge comes from."""
+
+import streamlit as st
+
+from baselcore.analysis import capital
+from baselcore.dashboard import router, state, view
+from baselcore.dashboard.capital import choice, panels
+from baselcore.risk.rules import DISCLAIMER
+
+router.guard(__file__)
+view.title("Capital", "How much capital does it use, and why?")
+problem = state.problem()
+rules = capital.rules_beside(problem)
+
+with st.container(horizontal=True, gap="medium"):
+    of_holdings = choice.wants_holdings(problem)
+    rule = choice.rule(problem, rules)
+    choice.value()
+subject, weights = choice.portfolio(problem, of_holdings)
+value = state.study().value(state.market())
+
+# A rule that this history cannot support must not take the other rules with it.
+with view.guarded("capital.remedy"):
+    charge = capital.explain(problem.scenarios, weights, rule)
+    panels.summary(subject, charge, capital.limit_on(problem, rule), value)
+    panels.parts(charge)
+    panels.drivers(charge, value)
+panels.every_rule(capital.under_rules(problem.scenarios, weights, rules.values(), value))
+st.caption(DISCLAIMER)
