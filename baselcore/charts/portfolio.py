@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from baselcore.analysis.portfolio import DailyLosses
+from baselcore.analysis.portfolio import NEGLIGIBLE, DailyLosses
 from baselcore.charts.style import OTHER, axis_title, colour, largest, largest_columns, new_figure, plain
 from baselcore.model import LimitUse
 from baselcore.units import Unit
@@ -16,8 +16,8 @@ _WEIGHT = axis_title("Weight", Unit.PORTFOLIO)
 
 
 def holdings_chart(weights: pd.Series, most: int = 12) -> go.Figure:
-    """The largest positions, and the rest as one bar."""
-    shown = largest(weights, most)
+    """The largest positions, and the rest as one bar a side."""
+    shown = _largest_by_side(weights, most, "long", "short")
     fills = [colour("current" if name in weights.index else OTHER) for name in shown.index]
     return _add_bars(_bar_figure(shown.index, _WEIGHT), shown, fills)
 
@@ -29,7 +29,7 @@ def sectors_chart(sectors: pd.Series) -> go.Figure:
 
 def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
     """The largest purchases and sales, given as changes of weight."""
-    shown = largest(trades, most)
+    shown = _largest_by_side(trades, most, "bought", "sold")
     fills = [colour(OTHER if n not in trades.index else "buy" if t > 0 else "sell") for n, t in shown.items()]
     return _add_bars(_bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, fills)
 
@@ -103,6 +103,17 @@ def cap_chart(use: LimitUse) -> go.Figure:
     )
     figure.update_xaxes(range=[1.15 * min(used, bound, 0), 1.15 * max(used, bound, 1e-9)], showgrid=True)
     return figure.update_yaxes(visible=False, range=[-0.5, 0.5])
+
+
+def _largest_by_side(figures: pd.Series, most: int, above: str, below: str) -> pd.Series:
+    """`largest`, but where the rest has both signs they do not cancel each other out."""
+    shown = largest(figures, most)
+    rest = figures.drop(shown.index, errors="ignore")
+    sides = {above: rest[rest > NEGLIGIBLE], below: rest[rest < -NEGLIGIBLE]}
+    if len(shown) <= most or shown.index[-1] in figures.index or any(side.empty for side in sides.values()):
+        return shown
+    sums = {f"{OTHER} {name} ({len(side)})": side.sum() for name, side in sides.items()}
+    return pd.concat([shown.iloc[:-1], pd.Series(sums)])
 
 
 def _bar_figure(names: pd.Index, title: str) -> go.Figure:

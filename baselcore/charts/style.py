@@ -52,6 +52,15 @@ COLOURS = {
 
 _GRID = "rgba(138, 144, 153, 0.22)"
 _CLEAR = "rgba(0, 0, 0, 0)"
+_AXIS = {"automargin": True, "gridcolor": _GRID, "zerolinecolor": _GRID, "title": {"standoff": 10}}
+_LAYOUT = {
+    "margin": {"l": 8, "r": 16, "t": 32, "b": 8},
+    "paper_bgcolor": _CLEAR,
+    "plot_bgcolor": _CLEAR,
+    "colorway": PALETTE,
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": _CLEAR},
+    "hoverlabel": {"namelength": -1},
+}
 
 
 def colour(concept: str, opacity: float = 1.0) -> str:
@@ -85,22 +94,16 @@ def axis_title(name: str, unit: Unit | str | None = None) -> str:
 
 def new_figure(x: str = "", y: str = "", *, height: int = 360, **layout: Any) -> go.Figure:
     """An empty figure with these axis titles (see `axis_title`). `layout` goes to `update_layout`."""
-    return styled(go.Figure(), height=height, xaxis_title_text=x, yaxis_title_text=y, **layout)
+    axes = {
+        name: _AXIS | {"title": {"text": text, "standoff": 10}} for name, text in (("xaxis", x), ("yaxis", y))
+    }
+    return go.Figure(layout=_LAYOUT | axes | {"height": height}).update_layout(**layout)
 
 
 def styled(figure: go.Figure, *, height: int = 360, **layout: Any) -> go.Figure:
     """Give the shared layout to a figure made elsewhere, such as by `make_subplots`."""
-    figure.update_layout(
-        height=height,
-        margin={"l": 8, "r": 16, "t": 32, "b": 8},
-        paper_bgcolor=_CLEAR,
-        plot_bgcolor=_CLEAR,
-        colorway=PALETTE,
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": _CLEAR},
-        hoverlabel={"namelength": -1},
-    )
-    axes = {"automargin": True, "gridcolor": _GRID, "zerolinecolor": _GRID, "title_standoff": 10}
-    return figure.update_xaxes(**axes).update_yaxes(**axes).update_layout(**layout)
+    figure.update_layout(_LAYOUT, height=height).update_xaxes(_AXIS).update_yaxes(_AXIS)
+    return figure.update_layout(**layout)
 
 
 def largest(figures: pd.Series, most: int = 15, negligible: float = 5e-7) -> pd.Series:

@@ -20,6 +20,8 @@ viewBox="0 0 190 32" width="190" height="32" fill="{BLUE}">
 <path d="M0 4h26v3H0zM1 18h6v10H1zM10 9h6v19h-6zM19 14h6v14h-6z"/>
 <text x="34" y="24" font-family="sans-serif" font-size="20" font-weight="700">Basel Allocator</text></svg>"""
 
+_AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
+
 
 def draw() -> Callable[[], None]:
     """Draw the controls, and return the step that adds what is slow to work out, for after the page."""
@@ -48,16 +50,13 @@ def draw() -> Callable[[], None]:
 
 
 def _folded(study: Study, problem: Problem | None) -> None:
-    parameters = dict.fromkeys(name for measure in MEASURES.values() for name in measure.parameters())
+    parameters = {name for measure in MEASURES.values() for name in measure.parameters()} - {"alpha"}
     with st.expander("Rule and target", key="fold.rule"):
-        names = ["rule_alpha", *(name for name in parameters if name != "alpha"), "r0_quantile"]
-        _settings(study, names)
-        if study.uses("r0") and study.r0 is not None:
-            st.button(
-                "Set the target by quantile", key="by_quantile", on_click=state.update, kwargs={"r0": None}
-            )
-        elif not any(map(study.uses, names)):
-            st.caption("This model has no further parameters.")
+        _settings(study, (n for n in Study.model_fields if n in {"rule_alpha", *parameters, "r0_quantile"}))
+        for name, words in _AUTOMATIC.items():
+            if study.uses(name):
+                unset = {"on_click": state.update, "kwargs": {name: None}}
+                st.button(words, f"{name}.unset", disabled=getattr(study, name) is None, **unset)
     with st.expander("Dates and windows", key="fold.dates"):
         controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
         _settings(study, ("stress", "window", "windows", "mean"))

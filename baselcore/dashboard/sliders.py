@@ -53,14 +53,16 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
             min_value=track.low,
             max_value=track.high,
             step=10.0**-track.decimals,
-            format=f"%.{max(track.decimals, 0)}f",
+            format=f"%.{max(track.decimals + 1, 0)}f",
             help=spec.help,
         )
-        strip = st.container(height=16, border=False)
-        box, note = st.columns([2, 3], gap="xsmall", vertical_alignment="center", wrap=False)
-        with box:
-            label = f"Exact {spec.label[0].lower()}{spec.label[1:]}"
-            controls.setting(name, name, default=limit.bound, label=label, label_visibility="collapsed")
+        strip = st.container()
+        st.space(12)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            # This narrow, the box has no room for a button that clears it.
+            box = {"label_visibility": "collapsed", "width": 84, "value": "min"}
+            controls.setting(name, name, default=limit.bound, label=f"Exact value of {spec.label}", **box)
+            note = st.container()
 
     def add_range() -> None:
         found = _reach(name, problem, limit)
@@ -110,8 +112,8 @@ def _band(track: Track, limit: Limit, found: Reach | None) -> str:
             f"repeating-linear-gradient(135deg, {colour('limit')} 0 2px, transparent 2px 5px) "
             f"{'left' if limit.sign > 0 else 'right'} / {edge}% 100% no-repeat"
         )
-    style = f"height: 6px; margin: 0 6px; border-radius: 3px; background: {fill}"
-    return f'<div aria-hidden="true" style="{style}"></div>'
+    place = "position: absolute; inset: -11px 6px auto; height: 5px; border-radius: 3px; pointer-events: none"
+    return f'<div style="position: relative"><div style="{place}; background: {fill}"></div></div>'
 
 
 def _from_tight_end(track: Track, limit: Limit, bound: float | None) -> float:

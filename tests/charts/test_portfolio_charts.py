@@ -4,7 +4,7 @@ import pytest
 
 from baselcore.analysis.portfolio import DailyLosses
 from baselcore.charts.portfolio import holdings_chart, losses_chart, paired_chart, trades_chart
-from baselcore.charts.style import colour, largest, plain
+from baselcore.charts.style import COLOURS, PALETTE, colour, largest, plain
 from baselcore.risk import MEASURES
 
 
@@ -18,6 +18,12 @@ def test_many_holdings_become_the_largest_and_the_rest_and_still_sum_to_100():
 
 def test_a_short_position_ranks_by_its_size():
     assert list(largest(pd.Series({"A": 0.1, "B": -0.5, "C": 0.0, "D": 1.4})).index) == ["D", "B", "A"]
+
+
+def test_small_long_and_short_positions_do_not_hide_each_other():
+    figure = holdings_chart(pd.Series({"A": 1.0, "B": 0.2, "C": 0.1, "D": -0.3}), most=1)
+    assert figure.layout.yaxis.ticktext == ("A", "Other long (2)", "Other short (1)")
+    assert list(figure.data[0].x) == pytest.approx([100, 30, -30])
 
 
 def test_tickers_stay_text():
@@ -34,6 +40,7 @@ def test_the_histogram_holds_every_day_and_marks_both_measures(losses):
     assert (var.name, cvar.x[0]) == ("VaR at 97.5%: 2.00%", 3)
 
 
-def test_each_measure_has_its_own_colour_and_a_new_one_keeps_one():
-    assert len({colour(name) for name in ("none", *MEASURES)}) > min(len(MEASURES), 7)
-    assert colour("basel4") == colour("basel4") != colour("none")
+def test_each_measure_has_its_own_colour_and_a_new_one_gets_one():
+    names = ["none", *(name for name in MEASURES if name in COLOURS)]
+    assert len(set(map(colour, names))) == len(names) >= 8
+    assert colour("basel4") in PALETTE

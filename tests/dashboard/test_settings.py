@@ -110,7 +110,8 @@ def test_a_study_without_its_data_opens_only_with_the_files():
     app = open_page(**SMALL)
     run(app.file_uploader(key="open.0").upload("study.json", dump_study(saved, bundle=False)))
     assert "prices.csv" in text_of(app) and study_of(app) == Study(**SMALL)
-    run(app.file_uploader(key="open.0").upload("any name.csv", saved.source.files[0].content))
+    uploader = app.file_uploader(key="open.0").upload("study.json", dump_study(saved, bundle=False))
+    run(uploader.upload("any name.csv", saved.source.files[0].content))
     assert study_of(app) == saved and app.metric and not app.error
 
 
