@@ -83,7 +83,8 @@ def _preamble(bench: Bench, settings: BenchSettings, where: Workers) -> list[str
         f"Hardware: {machine.hardware()}",
         f"Software: {machine.software()}",
         f"Data: `{bench.market.name.replace('`', '')}` as of {scenarios.as_of}, with "
-        f"{scenarios.normal.count} + {scenarios.stressed.count} windows and {scenarios.sample.days:,} days in Ỹ",
+        f"{scenarios.normal.count} + {scenarios.stressed.count} windows and "
+        f"{scenarios.sample.days:,} days in Ỹ",
         f"Solves: at most {settings.time_limit:g} s each, "
         + ("on a Dask cluster, whose hardware may differ" if where.scheduler else at_once),
     ]

@@ -94,7 +94,12 @@ class Formulas:
         if self.ranked_by is not None or not excused:
             ranking = np.zeros(run.days) if self.ranked_by is None else -(run.returns @ self.ranked_by)
             kept = ~tails.worst_days(ranking[run.index], excused)
-            self.rows.append(self._losses(run, run.index[kept]) <= level[np.nonzero(kept)[0]])
+            # Most days count in every window. One floor under all the levels saves a row a window for each.
+            common = np.bincount(run.index[kept], minlength=run.days) == run.count
+            own, floor = kept & ~common[run.index], cp.Variable()
+            days = np.concatenate([run.index[own], np.flatnonzero(common)])
+            places = np.concatenate([np.nonzero(own)[0], np.full(common.sum(), run.count)])
+            self.rows += [self._losses(run, days) <= cp.hstack([level, floor])[places], floor <= level]
             return level
         reach = tails.big_m(self.problem, run.returns, run.index, excused) / self.unit
         kept = reach > -1e-9

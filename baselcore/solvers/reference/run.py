@@ -93,9 +93,10 @@ def _solve_mixed(
 
     if start is None and not control.stopped:
         # At the paper's scale a search by itself may find no portfolio for minutes.
-        start = excusing_worst_days_of(_equal(problem), "start", control.remaining)
+        start = excusing_worst_days_of(_equal(problem), "start", control.remaining / 2)
     found = mip.search(program, control, start)
-    stop = control.stopped or Stop.CONVERGED
+    ended = found.infeasible or (found.weights is not None and found.bound is not None)
+    stop = control.stopped or (Stop.CONVERGED if ended else Stop.ITERATIONS)
     weights = None if found.weights is None else _clean(problem, found.weights)
     if weights is not None and not (control.stopped and _fits(problem, weights)):
         # A search meets its rows only loosely.

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from scipy.optimize import linprog
 
@@ -12,7 +13,7 @@ import baselcore as bc
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import MEASURES
 from baselcore.solvers.control import Control
-from baselcore.solvers.reference import routes_for, solve_reference, tails
+from baselcore.solvers.reference import mip, routes_for, solve_reference, tails
 
 
 def market(stocks=4, days=60, seed=0, scale=1.0, window=20, windows=3):
@@ -184,16 +185,43 @@ def hard(goal):
 
 
 @pytest.mark.parametrize("goal", [bc.CVaR(0.9), bc.Variance()], ids=["HiGHS", "SCIP"])
-def test_a_search_begins_at_its_start_reports_it_and_can_be_cancelled(goal):
+@pytest.mark.parametrize("in_process", [math.inf, 0], ids=["here", "own process"])
+def test_a_search_begins_at_its_start_reports_it_and_can_be_cancelled(goal, in_process, monkeypatch):
+    monkeypatch.setattr(mip, "MOST_ENTRIES_IN_PROCESS", in_process)
+    children = set(psutil.Process().children())
     problem, start = hard(goal)
     steps = []
     outcome = solve_reference(problem, Control(math.inf, steps.append, lambda: bool(steps)), start)
     assert outcome.stop is bc.Stop.CANCELLED
+    assert set(psutil.Process().children()) <= children
     assert steps[0].phase == "mip"
     assert steps[0].objective <= problem.objective(start)
     assert problem.violation(outcome.weights) <= TOLERANCE
     assert problem.objective(outcome.weights) < problem.objective(start)
     assert outcome.bound is None or outcome.bound <= problem.objective(outcome.weights)
+
+
+@pytest.mark.parametrize("goal", [bc.VaR(0.9), bc.Variance()], ids=["HiGHS", "SCIP"])
+def test_a_search_in_its_own_process_gives_the_same_proofs(goal, monkeypatch):
+    scenarios = market(windows=1)
+    least = optimum(bc.Problem(scenarios, bc.Basel2(0.9)))
+    loose, tight = (
+        bc.Problem(scenarios, goal, caps=[bc.Cap(bc.Basel2(0.9), s * least)]) for s in (1.05, 0.9)
+    )
+    expected = optimum(loose)
+    monkeypatch.setattr(mip, "MOST_ENTRIES_IN_PROCESS", 0)
+    assert optimum(loose) == pytest.approx(expected, rel=1e-6)
+    assert solve_reference(tight, Control()).proved_infeasible
+
+
+def test_a_solver_that_ignores_the_clock_is_killed(monkeypatch, tmp_path):
+    (tmp_path / "deaf.py").write_text("import time; time.sleep(600)")
+    monkeypatch.setattr(mip, "MOST_ENTRIES_IN_PROCESS", 0)
+    monkeypatch.setattr(mip.engines, "__file__", str(tmp_path / "deaf.py"))
+    problem, start = hard(bc.VaR(0.9))
+    outcome = solve_reference(problem, Control(0.5), start)
+    assert (outcome.stop, outcome.bound) == (bc.Stop.TIME, None)
+    assert outcome.weights is start
 
 
 def test_a_start_that_meets_the_limits_is_never_lost():
