@@ -4,6 +4,7 @@ import streamlit as st
 
 from baselcore.dashboard import router, view
 from baselcore.dashboard.data import expectations, fitting, overview, periods, quality, source
+from baselcore.dashboard.tabs import tabs
 
 router.guard(__file__)
 view.title("Data", "Which stocks, which days, and what do I expect of them?")
@@ -25,6 +26,4 @@ panels = {
     "Risk sample": expectations.risk_sample,
     "Fit the simulator": fitting.draw,
 }
-for tab, (name, draw) in zip(st.tabs(list(panels), key="data.tab"), panels.items(), strict=True):
-    with tab, view.guarded(f"data.{name}.remedy"):
-        draw()
+tabs("data.tab", panels)

@@ -74,7 +74,7 @@ def _add_band(figure: go.Figure, prices: pd.DataFrame, stocks: int) -> None:
 
 
 def tails_chart(fits: Mapping[str, Calibration]) -> go.Figure:
-    """For each period, by its name, how often a day's loss exceeds each size: real as dots, fitted as lines."""
+    """How often a day's loss exceeds each size in each named period: real as dots, fitted as lines."""
     figure = make_subplots(cols=len(fits), shared_yaxes=True, horizontal_spacing=0.04)
     for column, (period, fit) in enumerate(fits.items(), 1):
         subjects = ("One stock", fit.stock_tails, "held"), ("Equal weights", fit.portfolio_tails, "current")
@@ -98,4 +98,4 @@ def tails_chart(fits: Mapping[str, Calibration]) -> go.Figure:
     figure.update_yaxes(type="log", dtick=1).update_yaxes(
         title_text="Days with a greater loss, %", row=1, col=1
     )
-    return styled(figure, height=380)
+    return styled(figure, height=400, legend={"y": -0.22, "yanchor": "top"})

@@ -27,7 +27,7 @@ class DataFile(Settings):
 
     name: str = Field(title="File name", min_length=1)
     digest: str = Field(title="File digest", pattern="^[0-9a-f]{64}$", description="The content's SHA-256.")
-    content: bytes | None = Field(None, title="File content", repr=False)
+    content: bytes | None = Field(default=None, title="File content", repr=False)
 
     @classmethod
     def of(cls, name: str, content: bytes) -> Self:
@@ -63,7 +63,7 @@ class Files(Settings):
 
     kind: Literal["files"] = "files"
     files: tuple[DataFile, ...] = Field(min_length=1, max_length=MAX_STOCKS, title="Files")
-    options: ReadOptions = Field(ReadOptions(), title="Reading options")
+    options: ReadOptions = Field(default=ReadOptions(), title="Reading options")
 
     @classmethod
     def from_paths(cls, paths: Paths, options: ReadOptions | None = None) -> Self:

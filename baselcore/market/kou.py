@@ -17,29 +17,41 @@ class Regime(Settings):
     """The parameters of a typical stock in one kind of market. Rates and returns are per year."""
 
     drift: Annotated[float, Unit.PERCENT] = Field(
-        0.10, ge=-3, le=3, title="Yearly drift", description="The expected return in a year, jumps included."
+        default=0.10,
+        ge=-3,
+        le=3,
+        title="Yearly drift",
+        description="The expected return in a year, jumps included.",
     )
     volatility: Annotated[float, Unit.PERCENT] = Field(
-        0.24, ge=0, le=3, title="Yearly volatility", description="The yearly volatility between jumps."
+        default=0.24,
+        ge=0,
+        le=3,
+        title="Yearly volatility",
+        description="The yearly volatility between jumps.",
     )
     correlation: float = Field(
-        0.35, ge=0, le=0.99, title="Correlation", description="Between two stocks' moves, jumps aside."
+        default=0.35,
+        ge=0,
+        le=0.99,
+        title="Correlation",
+        description="Between two stocks' moves, jumps aside.",
     )
     jump_rate: float = Field(
-        6.0, ge=0, le=252, title="Jumps a year", description="The expected number of jumps in a year."
+        default=6.0, ge=0, le=252, title="Jumps a year", description="The expected number of jumps in a year."
     )
     up_chance: Annotated[float, Unit.PERCENT] = Field(
-        0.45, ge=0, le=1, title="Upward jumps", description="The share of jumps that are upward."
+        default=0.45, ge=0, le=1, title="Upward jumps", description="The share of jumps that are upward."
     )
     up_rate: float = Field(
-        30.0,
+        default=30.0,
         gt=1,
         le=1000,
         title="Up rate",
         description="One over the mean upward log jump: 25 means about 4%. It must exceed 1.",
     )
     down_rate: float = Field(
-        27.0,
+        default=27.0,
         ge=1,
         le=1000,
         title="Down rate",

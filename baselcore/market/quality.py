@@ -41,7 +41,7 @@ def quality_flags(returns: pd.DataFrame) -> list[Flag]:
     flags = []
     for ticker, column in zip(returns.columns, returns.to_numpy().T, strict=True):
         for at in np.flatnonzero((column < -0.3) | (column > EXTREME_RISE)):
-            if found := _judge_move(column, at):
+            if found := _judge_move(column, int(at)):
                 flags.append(Flag(ticker, returns.index[at].date(), *found))
         edges = np.flatnonzero(np.diff(column == 0, prepend=False, append=False))
         starts, lengths = edges[::2], edges[1::2] - edges[::2]

@@ -21,26 +21,34 @@ class Simulator(Settings):
     """Seeded Kou returns on every weekday from 2007 on. More days than the paper's 4,379 start earlier."""
 
     kind: Literal["simulator"] = "simulator"
-    stocks: int = Field(100, ge=1, le=MAX_STOCKS, title="Stocks", description="How many stocks to simulate.")
+    stocks: int = Field(
+        default=100, ge=1, le=MAX_STOCKS, title="Stocks", description="How many stocks to simulate."
+    )
     days: int = Field(
-        PAPER_DAYS,
+        default=PAPER_DAYS,
         ge=2,
         le=MAX_DAYS,
         title="Days",
         description="How many daily returns. The paper has 4,379.",
     )
-    seed: int = Field(0, ge=0, title="Simulation seed", description="The same seed gives the same market.")
+    seed: int = Field(
+        default=0, ge=0, title="Simulation seed", description="The same seed gives the same market."
+    )
     spread: float = Field(
-        0.2,
+        default=0.2,
         ge=0,
         le=1,
         title="Spread across stocks",
         description="How far stocks differ from the typical one: 0.2 varies volatility by about a fifth.",
     )
-    normal: Regime = Field(Regime(), title="Normal market", description="A typical stock in calm times.")
-    stressed: Regime = Field(_STRESSED, title="Stressed market", description="A typical stock in the crisis.")
+    normal: Regime = Field(
+        default=Regime(), title="Normal market", description="A typical stock in calm times."
+    )
+    stressed: Regime = Field(
+        default=_STRESSED, title="Stressed market", description="A typical stock in the crisis."
+    )
     stress: tuple[date, date] = Field(
-        (date(2007, 6, 1), date(2009, 6, 1)),
+        default=(date(2007, 6, 1), date(2009, 6, 1)),
         title="Simulated crisis",
         description="The first and last day drawn from the stressed market.",
     )
@@ -60,7 +68,9 @@ class Simulator(Settings):
         # A stock keeps its character in both regimes: one that is wild in calm times is wilder in the crisis.
         traits = self.spread * rng.standard_normal((self.stocks, 4))
         normal, stressed = KouModel.around(self.normal, traits), KouModel.around(self.stressed, traits)
-        days = np.busday_offset("2007-01-01", np.arange(self.days) - max(0, self.days - PAPER_DAYS))
+        days = np.busday_offset(
+            np.array(["2007-01-01"], "datetime64[D]"), np.arange(self.days) - max(0, self.days - PAPER_DAYS)
+        )
         start = days.searchsorted(np.datetime64(self.stress[0]))
         stop = days.searchsorted(np.datetime64(self.stress[1]), side="right")
         values = np.empty((self.days, self.stocks))

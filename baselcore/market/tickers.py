@@ -19,7 +19,9 @@ def split_tickers(text: str) -> tuple[str, ...]:
 
 def match_tickers(wanted: Iterable[str], known: Sequence[str], setting: str = "tickers") -> list[str]:
     """The data's own spelling of each wanted ticker, each once and in the order given."""
-    exact = set(known)
+    wanted, exact = list(wanted), set(known)
+    if exact.issuperset(wanted):
+        return list(dict.fromkeys(wanted))
     by_key = {ticker_key(ticker): ticker for ticker in known}
     found = {name: name if name in exact else by_key.get(ticker_key(name), "") for name in wanted}
     unknown = [name for name, ticker in found.items() if not ticker]

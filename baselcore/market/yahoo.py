@@ -96,7 +96,9 @@ class Yahoo(Settings):
     symbols: tuple[str, ...] = Field(
         min_length=1, max_length=MAX_STOCKS, title="Yahoo symbols", description="Such as KO, BRK-B or VOD.L."
     )
-    start: date = Field(date(2005, 1, 1), title="First day", description="History before this is left out.")
+    start: date = Field(
+        default=date(2005, 1, 1), title="First day", description="History before this is left out."
+    )
 
     @field_validator("symbols")
     @classmethod

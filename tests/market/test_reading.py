@@ -73,7 +73,7 @@ WRITINGS = {
     "midnight in Berlin, as UTC": lambda: PRICES.tz_localize("Europe/Berlin").tz_convert("UTC").to_csv(),
     "trailing minus": lambda: RETURNS.map(lambda x: f"{-x:.12f}-" if x < 0 else x).to_csv(),
     "remarks beside fields": lambda: (
-        by_field().assign(Remark="checked").to_csv().replace("Volume,\n", "Volume,Note\n")
+        by_field().join(pd.DataFrame({("Remark", "Note"): "checked"}, DAYS)).to_csv()
     ),
     "an unknown field": lambda: joined_headings("{}_{}").replace("_High", "_RSI"),
     "long": lambda: long_table().to_csv(),

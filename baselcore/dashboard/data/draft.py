@@ -1,5 +1,6 @@
 """A source that is being put together. The study keeps its old data until the new data has loaded."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.market import Files, Source, Yahoo
+from baselcore.market.tickers import ticker_key
 
 _KEY = "data.draft"
 
@@ -40,3 +42,11 @@ def use(source: Source, tickers: tuple[str, ...] = (), exclude: tuple[str, ...] 
     state.update(source=source, tickers=tickers, exclude=exclude)
     draft.basis = state.study().source
     draft.kind = draft.basis.kind
+
+
+def use_loaded(source: Source, known: Iterable[str]) -> None:
+    """`use`, for data that holds the `known` tickers. A refresh or one more file keeps the exclusions."""
+    old = state.study()
+    keys = set(map(ticker_key, known)) if source.kind == old.source.kind else set()
+    kept = (tuple(name for name in names if ticker_key(name) in keys) for names in (old.tickers, old.exclude))
+    use(source, *kept)

@@ -33,11 +33,15 @@ def means() -> None:
         controls.setting("mean", format_func=_MEANS.get)
         controls.setting("own_means", label="My own figures, a year", placeholder="KO, 6.5%\nXOM, 8%")
         st.file_uploader(
-            "Or upload tickers and figures", list(SUFFIXES), key=_UPLOADER, on_change=_take_upload
+            "Or upload tickers and figures",
+            list(SUFFIXES),
+            max_upload_size=5,
+            key=_UPLOADER,
+            on_change=_take_upload,
         )
     if scenarios := if_ready(state.scenarios):
         with results:
-            st.caption("Expected returns, % a year. A past mean is a poor forecast, as these three show.")
+            st.caption("Expected returns, % a year. A past mean is a rough guide at best.")
             view.table(_means_table(scenarios), "expected_returns", height=330)
 
 

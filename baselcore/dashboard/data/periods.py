@@ -17,9 +17,7 @@ def draw() -> None:
     with normal:
         controls.setting("as_of", default=scenarios and scenarios.as_of)
         if state.study().as_of:
-            st.button(
-                "Go to the data's last day", key="data.latest", on_click=state.update, kwargs={"as_of": None}
-            )
+            st.button("Go to the data's last day", key="data.latest", on_click=_go_to_last_day)
         for column, name in zip(st.columns(2), ("window", "windows"), strict=True):
             with column:
                 controls.setting(name)
@@ -29,7 +27,7 @@ def draw() -> None:
         st.button(
             "Use the worst twelve months for the current portfolio",
             key="data.worst",
-            help="Solves the current problem, and fixes the period at the 252 days over which its weights lost most.",
+            help="Fixes the period at the 252 days over which the optimised weights lost most.",
             disabled=scenarios is None,
             on_click=st.session_state.update,
             args=({_WANTED: state.study().key},),
@@ -37,6 +35,10 @@ def draw() -> None:
         )
         if st.session_state.get(_WANTED) == state.study().key:
             _stress_the_portfolio()
+
+
+def _go_to_last_day() -> None:
+    state.update(as_of=None)
 
 
 def _named_periods() -> None:

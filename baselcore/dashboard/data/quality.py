@@ -45,7 +45,10 @@ def _flags(flags: list[Flag], excluded: list[str]) -> None:
     if splits:
         both = list(dict.fromkeys([*excluded, *splits]))
         st.button("Exclude the suspected splits", key="data.exclude_splits", on_click=_exclude, args=(both,))
-    rows = [(flag.ticker, flag.day, str(flag.sign), flag.detail, flag.ticker in excluded) for flag in flags]
+    rows = [
+        (flag.ticker, flag.day, str(flag.sign), flag.detail, "yes" if flag.ticker in excluded else "")
+        for flag in flags
+    ]
     view.table(pd.DataFrame(rows, columns=["Ticker", "Date", "Flag", "Detail", "Excluded"]), "flags")
 
 

@@ -37,8 +37,8 @@ def draw() -> None:
         else:
             st.error(escape(error), icon=":material/error:")
     else:
-        if files != study.source:
-            draft.use(files)
+        if files is not study.source:
+            draft.use_loaded(files, market.tickers)
             st.rerun()
         st.caption(escape(f"What was understood of {list_names([file.name for file in files.files], 3)}"))
         if market.report is not None:

@@ -17,7 +17,6 @@ from baselcore.market.yahoo_request import Outcome
 
 _JOB = "data.fetch"
 _ADOPTED = "data.fetch.adopted"
-_MOST_CHIPS = 60
 
 
 def draw() -> None:
@@ -42,19 +41,18 @@ def _names() -> dict[str, str]:
 
 def _picker() -> None:
     symbols = draft.current().symbols
-    with st.container(height=200 if len(symbols) > _MOST_CHIPS else "content", border=False):
-        controls.bound(
-            st.multiselect,
-            "Search the S&P 500 by symbol or name, or type any Yahoo symbol",
-            list(symbols),
-            _choose,
-            "data.symbols",
-            options=list(dict.fromkeys([*_names(), *symbols])),
-            format_func=lambda symbol: _names().get(symbol, symbol),
-            accept_new_options=True,
-            filter_mode="contains",
-            placeholder="KO, Microsoft, VOD.L",
-        )
+    controls.bound(
+        st.multiselect,
+        "Search the S&P 500 by symbol or name, or type any Yahoo symbol",
+        list(symbols),
+        _choose,
+        "data.symbols",
+        options=list(dict.fromkeys([*_names(), *symbols])),
+        format_func=lambda symbol: _names().get(symbol, symbol),
+        accept_new_options=True,
+        filter_mode="contains",
+        placeholder="KO, Microsoft, VOD.L",
+    )
     sector, pasted, count, seed, draw = st.columns([3, 3, 1.4, 1.4, 2.2], vertical_alignment="bottom")
     with sector:
         options = {"options": sp500.SECTORS, "index": None, "placeholder": "Choose one"}
@@ -116,7 +114,7 @@ def _outcome(download: Download) -> None:
         st.session_state[_ADOPTED] = download
         # The study names only what arrived, so that no other page waits on Yahoo.
         state.reload()
-        draft.use(Yahoo(symbols=tuple(download.closes), start=download.start))
+        draft.use_loaded(Yahoo(symbols=tuple(download.closes), start=download.start), download.closes)
         st.rerun()
     view.warnings(download.explain_failures())
     with st.expander(

@@ -88,7 +88,7 @@ def _parse(
         refuse_text(body.columns[column], numbers.bad & (days != NO_DAY), mark, partial(where, column))
         if len(undated := np.flatnonzero((given & (days == NO_DAY))[: _end_of_dates(days)])):
             raise InputError(
-                f"{where(dated_by, undated[0])}: the date is missing. Add it, or delete the row."
+                f"{where(dated_by, int(undated[0]))}: the date is missing. Add it, or delete the row."
             )
         places = np.flatnonzero(given & (days != NO_DAY))
         if layout.ticker_column is not None:
@@ -96,7 +96,9 @@ def _parse(
                 body.columns[layout.ticker_column], days, given, partial(where, layout.ticker_column)
             )
         elif not ticker and len(places):
-            raise InputError(f"{where(column, places[0])}: this column has no heading. Give it its ticker.")
+            raise InputError(
+                f"{where(column, int(places[0]))}: this column has no heading. Give it its ticker."
+            )
         else:
             stocks = {ticker: places} if ticker else {}
         series += [
@@ -164,8 +166,8 @@ def _interpret(
     if layout.field:
         # Another column's heading, such as Change %, says nothing about the one that was read.
         headings = " ".join([layout.field, *(row[at] for row in table.above for at in layout.tickers)])
-    signs = 2 * sum(each.percent.sum() for each in series) > sum(
-        np.count_nonzero(each.values) for each in series
+    signs = 2 * sum(int(each.percent.sum()) for each in series) > sum(
+        int(np.count_nonzero(each.values)) for each in series
     )
     sample = figures[:, :: 1 + figures.size // 500_000]
     values = (

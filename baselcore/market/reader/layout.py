@@ -154,7 +154,7 @@ def _wide_by_field(table: Table, stocks: Labels, fields: Labels, width: int, opt
     by_stock: dict[str, Labels] = {}
     for at, stock in stocks.items():
         by_stock.setdefault(clean_ticker(stock), {})[at] = fields.get(at, "")
-    tickers = {}
+    tickers: Labels = {}
     for stock, own in by_stock.items():
         if all(word(field) not in FIELD_WORDS and table.is_text(at) for at, field in own.items()):
             tickers |= dict.fromkeys(own, stock)  # to be left out with a note, like any column of text

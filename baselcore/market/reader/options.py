@@ -11,26 +11,32 @@ class ReadOptions(Settings):
     """Overrides for the reader. Whatever is left at `auto` or None is worked out from the files."""
 
     layout: Literal["auto", "wide", "long", "single"] = Field(
-        "auto",
+        default="auto",
         title="Layout",
         description="A column a stock (wide), a row a stock and day (long), or one stock a file (single).",
     )
     price_column: str | None = Field(
-        None, title="Price column", description="The heading of the column to read, such as Adj Close."
+        default=None,
+        title="Price column",
+        description="The heading of the column to read, such as Adj Close.",
     )
     date_order: Literal["auto", "day-first", "month-first", "year-first"] = Field(
-        "auto", title="Date order", description="How to read a date such as 01/02/03."
+        default="auto", title="Date order", description="How to read a date such as 01/02/03."
     )
     values: Literal["auto", "prices", "returns", "log-returns"] = Field(
-        "auto", title="Prices or returns", description="What the numbers in the files are."
+        default="auto", title="Prices or returns", description="What the numbers in the files are."
     )
     units: Literal["auto", "decimal", "percent"] = Field(
-        "auto", title="Units of returns", description="Whether 1% is written 0.01 (decimal) or 1 (percent)."
+        default="auto",
+        title="Units of returns",
+        description="Whether 1% is written 0.01 (decimal) or 1 (percent).",
     )
     decimal_mark: Literal["auto", "point", "comma"] = Field(
-        "auto", title="Decimal mark", description="Whether one and a half is written 1.5 or 1,5."
+        default="auto", title="Decimal mark", description="Whether one and a half is written 1.5 or 1,5."
     )
     encoding: str | None = Field(
-        None, title="Text encoding", description="The encoding of text files, such as cp1252 or shift_jis."
+        default=None,
+        title="Text encoding",
+        description="The encoding of text files, such as cp1252 or shift_jis.",
     )
-    sheet: str | None = Field(None, title="Sheet", description="The sheet of a workbook to read.")
+    sheet: str | None = Field(default=None, title="Sheet", description="The sheet of a workbook to read.")
