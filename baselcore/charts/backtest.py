@@ -15,7 +15,8 @@ from baselcore.charts.style import axis_title, colour, faded, new_figure, plain,
 from baselcore.units import Unit
 
 _ZONES = {"green": style.GREEN, "amber": style.ORANGE, "red": style.RED}
-_DASHES = ("solid", "dash", "dashdot", "longdash")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_YARDSTICKS = {"uncapped": colour("none"), "equal": "#A6761D"}
 
 
 def value_chart(result: Backtest) -> go.Figure:
@@ -31,7 +32,7 @@ def drawdown_chart(result: Backtest) -> go.Figure:
     """How far each strategy stood below its highest value so far."""
     figure = _over_time(result, axis_title("Fall from the peak", Unit.PERCENT), yaxis_autorange="reversed")
     for name, line in _lines(result).items():
-        _add(figure, 100 * result.tracks[name].daily["drawdown"], name, line=line | {"width": 1.2})
+        _add(figure, 100 * result.tracks[name].daily["drawdown"], name, line=line)
     return figure
 
 
@@ -56,8 +57,8 @@ def capital_chart(result: Backtest) -> go.Figure:
     limits: list[pd.Series] = []
     for name, track in tracks.items():
         limit = track.decisions["capital_limit"]
-        if track.strategy.kind == "model" and not any(limit.equals(seen) for seen in limits):
-            label = f"Cap of {name}" if limits else "Cap"
+        if track.strategy.kind == "model" and limit.notna().any() and not any(map(limit.equals, limits)):
+            label = f"Cap: {name}" if limits else "Cap"
             limits.append(limit)
             onward = pd.concat([limit, pd.Series({track.daily.index[-1]: limit.iloc[-1]})])
             _add(figure, 100 * onward, label, line={"color": colour("limit"), "dash": "dash", "shape": "hv"})
@@ -124,29 +125,25 @@ def exceptions_chart(result: Backtest, name: str) -> go.Figure:
         margin_r=52,
         yaxis_title_text=axis_title("Loss", Unit.PORTFOLIO),
         yaxis2={"title_text": "Exceptions", "range": [edges[0], top]},
-        xaxis_range=[result.dates[0], result.dates[-1]],
-    )
+    ).update_xaxes(range=[result.dates[0], result.dates[-1]])
 
 
 def _lines(result: Backtest) -> dict[str, dict[str, Any]]:
-    """Another model has the colour of what sets it apart from the study: its rule, or else its risk."""
+    """Another model has the colour of what sets it apart from the study: its risk, or else its rule."""
     lines: dict[str, dict[str, Any]] = {}
     for name, track in result.tracks.items():
-        study, own = track.strategy.study, result.study
-        if track.strategy.kind != "model":
-            dash = "solid" if track.strategy.kind == "uncapped" else "dot"
-            lines[name] = {"color": colour("none"), "dash": dash, "width": 1.5}
-            continue
-        shade = colour(study.rule if study.rule != own.rule else study.risk) if lines else colour("current")
-        taken = sum(line["color"] == shade for line in lines.values()) + (shade == colour("none"))
-        lines[name] = {"color": shade, "dash": _DASHES[taken % len(_DASHES)], "width": 1.8}
+        study = track.strategy.study
+        model = colour(study.rule if study.risk == result.study.risk else study.risk)
+        shade = _YARDSTICKS.get(track.strategy.kind, model) if lines else colour("current")
+        taken = sum(line["color"] == shade for line in lines.values())
+        lines[name] = {"color": shade, "dash": _DASHES[taken % len(_DASHES)], "width": 1.3 if lines else 2}
     return lines
 
 
 def _over_time(result: Backtest, y: str, height: int = 340, **layout: Any) -> go.Figure:
     """The axis spans the whole run, so that it stands still while results arrive."""
     span = [result.dates[0], result.dates[-1]]
-    return new_figure("", y, height=height, hovermode="x unified", xaxis_range=span, **layout)
+    return new_figure("", y, height=height, hovermode="x unified", xaxis_range=span, margin_l=64, **layout)
 
 
 def _add(figure: go.Figure, series: pd.Series, name: str, **trace: Any) -> None:

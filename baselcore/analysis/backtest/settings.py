@@ -68,6 +68,7 @@ class BacktestSettings(Settings):
     @classmethod
     def _known(cls, models: tuple[str, ...]) -> tuple[str, ...]:
         risks, rules = measure_names("risk"), measure_names("rule")
+        models = tuple(model.lower() for model in models)
         for model in models:
             risk, colon, rule = model.partition(":")
             if risk not in risks or (colon and rule not in rules):

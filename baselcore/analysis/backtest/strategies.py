@@ -46,8 +46,9 @@ def variant(study: Study, model: str) -> Study:
 def model_name(study: Study) -> str:
     """Such as `Least CVaR under Basel 2.5`."""
     risk, rule = study.risk_measure, study.rule_measure
-    label = risk.label if risk.is_rule or not risk.label.istitle() else risk.label.lower()
+    label = risk.label.lower() if risk.label.istitle() else risk.label  # variance, but CVaR
+    label = f"{risk.label} capital" if risk.is_rule else label
     if study.model == "max-return":
-        return f"Greatest return within {label}"
+        return f"Greatest return under a cap on {label}"
     goal = "Smallest trade" if study.model == "min-trade" else f"Least {label}"
     return f"{goal} under {rule.label}" if rule else goal

@@ -26,9 +26,9 @@ _COVERAGE = {
     "Light at the end (at worst)": "{zone} ({worst_zone})",
     "Add-on to k and ℓ": "{add_on:.2f}",
     "FRTB multiplier": "{m_c:.2f}",
-    "Kupiec (p)": "{kupiec:.2f} ({kupiec_p:.3f})",
-    "Christoffersen (p)": "{independence:.2f} ({independence_p:.3f})",
-    "Both together (p)": "{conditional:.2f} ({conditional_p:.3f})",
+    "Kupiec (p)": "{kupiec:.2f} ({kupiec_p:.2g})",
+    "Christoffersen (p)": "{independence:.2f} ({independence_p:.2g})",
+    "Both together (p)": "{conditional:.2f} ({conditional_p:.2g})",
 }
 _NONE = "-"
 

@@ -1,0 +1,69 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from baselcore.analysis.backtest import BacktestSettings
+from baselcore.dashboard import running
+from baselcore.dashboard.backtest import setup, tasks
+from tests.analysis.backtest.markets import STUDY, market
+from tests.dashboard.driving import change, finish_jobs, open_page, run, text_of
+
+SMALL = {"tickers": ("KO", "JNJ", "AAPL"), "windows": 2, "window": 100, "stress": "2008"}
+SHORT = BacktestSettings(start="2022-09-01", rebalance="quarterly")
+RISKS = ("variance", "var", "cvar", "basel2.5", "basel3")
+MODELS = [
+    *({"risk": risk, "rule": rule} for risk in RISKS[:3] for rule in RISKS[3:]),
+    *({"risk": risk, "rule": "none"} for risk in RISKS),
+    *({"model": "max-return", "risk": risk} for risk in RISKS),
+    {"model": "min-trade", "holdings": {"AAPL": 1}},
+    {"rule": "frtb", "max_weight": 0.5, "cash_rate": 0.01, "gross_limit": 1.2},
+]
+
+
+class Finished:
+    """A job done in this process, as a worker for each model would take too long."""
+
+    done, active = True, False
+
+    def __init__(self, name, key, work, *arguments, **_):
+        self.result = work(lambda *_: None, *arguments)
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: " ".join(map(str, model.values())))
+def test_the_page_shows_every_model(model, monkeypatch):
+    monkeypatch.setattr(setup, "_OPENING", SHORT)
+    monkeypatch.setattr(running, "run", Finished)
+    app = open_page("backtest", **SMALL, **model)
+    assert "a year after costs" in text_of(app)
+    assert not app.error
+
+
+def test_a_result_is_shown_only_for_its_own_settings():
+    app = open_page("backtest", **SMALL)
+    app.session_state["walk"] = SHORT
+    run(run(app).button(key="backtest.start").click())
+    assert "a year after costs" in text_of(finish_jobs(app))
+    assert "a year after costs" not in text_of(change(app, c0=0.5))
+    assert "a year after costs" in text_of(change(app, c0=0.28))
+    assert "a year after costs" not in text_of(run(app.number_input(key="walk.cost").set_value(0.5)))
+
+
+def test_a_start_before_the_stress_period_ends_is_mended_by_a_click():
+    app = open_page("backtest")
+    run(app.date_input(key="walk.start").set_value(date(2008, 1, 2)))
+    assert "the stress period ends on 2009-06-01" in text_of(app)
+    run(next(button for button in app.button if "First decision" in button.label).click())
+    assert "decisions from 2009-06-01" in text_of(app)
+
+
+def test_the_smallest_trade_asks_for_holdings():
+    assert "current holdings" in text_of(open_page("backtest", model="min-trade"))
+
+
+def test_partial_results_join_up_to_the_whole(monkeypatch):
+    monkeypatch.setattr(tasks, "_SECONDS_APART", 0)
+    partials = []
+    whole = tasks.walk_forward(lambda *news: partials.append(news[2]), STUDY, market(), BacktestSettings())
+    assert {len(track.steps) for part in partials for track in part.tracks.values()} == {1}
+    pd.testing.assert_frame_equal(tasks.joined(partials).daily, whole.daily)
