@@ -16,6 +16,7 @@ from baselcore.analysis.parallel import Workers
 from baselcore.cli import app, console
 from baselcore.cli.flags import Command, flag_for, flags_for, with_flags
 from baselcore.cli.options import study_options
+from baselcore.errors import InputError
 from baselcore.market import ReadOptions, Sample, Simulator
 from baselcore.reports.tables import to_csv
 from baselcore.study import Study
@@ -37,7 +38,7 @@ _WORKERS.help = (
 @with_flags(
     [_WORKERS, *flags_for(Workers, "Options", omit=["workers"])],
     "where",
-    lambda given: Workers(**{"workers": 1} | given),
+    lambda given: Workers(workers=given.get("workers", 1), scheduler=given.get("scheduler")),
 )
 @study_options(only=(*_DATA_FLAGS, *ReadOptions.model_fields))
 def command(
@@ -46,7 +47,8 @@ def command(
     """Time the solvers on the paper's experiment, and measure the other things that must be quick.
 
     The stocks are simulated, or drawn at random from --prices. The table is printed, and written to --out as
-    benchmark.md and benchmark.csv. With every default it takes about an hour and a half.
+    benchmark.md and benchmark.csv. With every default it takes over an hour, as most
+    mixed-integer programs run to the time limit.
     """
     settings = BenchSettings(**(QUICK if quick else {}) | chosen)
     stocks, folder = max(settings.sizes), Path(out)
@@ -72,7 +74,10 @@ def command(
 def _redraw_seconds() -> list[float]:
     from baselcore.dashboard.redraw import redraw_seconds
 
-    return redraw_seconds(app.script())
+    try:
+        return redraw_seconds(app.script())
+    except RuntimeError as error:  # the table says so, and keeps the rest
+        raise InputError(str(error)) from None
 
 
 def _preamble(bench: Bench, settings: BenchSettings, where: Workers) -> list[str]:

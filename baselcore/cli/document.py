@@ -52,7 +52,7 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
 
 
 def _figures(figures: Figures | None) -> dict[str, Any] | None:
-    return figures and {name: getattr(figures, name) for name in _FIGURES}
+    return None if figures is None else {name: getattr(figures, name) for name in _FIGURES}
 
 
 def _limit(limit: Limit) -> dict[str, Any]:

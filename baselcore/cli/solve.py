@@ -7,6 +7,7 @@ from baselcore.cli.document import solution_document
 from baselcore.cli.flags import Command
 from baselcore.cli.options import study_options
 from baselcore.cli.summary import print_solution
+from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Problem, Solution
 from baselcore.study import Study
@@ -29,6 +30,8 @@ def command(
 
     A flag that the chosen model does not use is ignored.
     """
+    if no_bundle and not saved:
+        raise InputError("--no-bundle applies only with --save-study. Add that, or drop it.")
     for setting, path in (("saved", saved), ("excel", excel), ("html", html)):
         console.check_writable(path, setting)
     market = console.load_market(study)

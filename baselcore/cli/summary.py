@@ -1,6 +1,6 @@
 """A solution as text and tables."""
 
-import math
+from typing import Any
 
 import pandas as pd
 
@@ -9,17 +9,10 @@ from baselcore.cli.console import print_table, say
 from baselcore.market import Market
 from baselcore.model import Figures, LimitUse, Problem, Solution
 from baselcore.model.wording import describe_price
+from baselcore.reports.columns import labelled
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.study import Study
 from baselcore.units import Unit
-
-_COLUMNS = {
-    "weight": ("Weight", Unit.PORTFOLIO),
-    "expected_return": ("Expected return", Unit.ANNUAL_RETURN),
-    "before": ("Now", Unit.PORTFOLIO),
-    "after": ("After", Unit.PORTFOLIO),
-    "trade": ("Buy (+) or sell", Unit.PORTFOLIO),
-}
 
 
 def print_solution(
@@ -38,7 +31,7 @@ def print_solution(
     if trades is not None and trades.empty:
         say("\nNo trade is needed.")
     elif trades is not None:
-        _print_frame("Trade", trades)
+        _print_frame("To trade", trades)
     rules = [measure for measure in problem.gauges if measure.is_rule]
     if rules:
         say("\n".join(["", *(f"{rule.label}: {rule.leaves_out}" for rule in rules), DISCLAIMER]))
@@ -91,20 +84,19 @@ def _standing(use: LimitUse) -> str:
 
 
 def _print_frame(title: str, frame: pd.DataFrame) -> None:
-    headings = [
-        ",\n".join(_COLUMNS[name]) if name in _COLUMNS else name.capitalize() for name in frame.columns
+    shown, decimals = labelled(frame)
+    rows = [
+        [_cell(cell, decimals.get(heading)) for heading, cell in row.items()] for _, row in shown.iterrows()
     ]
-    rows = [[ticker, *(_cell(name, row[name]) for name in frame.columns)] for ticker, row in frame.iterrows()]
-    print_table([title, *headings], rows, left=1 + ("sector" in frame))
+    headings = [title, *(heading.replace(", ", ",\n") for heading in shown.columns[1:])]
+    print_table(headings, rows, left=len(headings) - len(decimals))
 
 
-def _cell(column: str, value: str | float) -> str:
-    if isinstance(value, str):
-        return value
-    scale = _COLUMNS[column][1].scale if column in _COLUMNS else 1.0
-    return "" if math.isnan(value) else f"{round(value * scale, 2) + 0.0:,.2f}"
+def _cell(value: Any, decimals: int | None) -> str:
+    if decimals is None:
+        return str(value)
+    return "" if pd.isna(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def _figure(value: float, unit: Unit) -> str:
-    decimals = unit.decimals(value)
-    return f"{round(value * unit.scale, decimals) + 0.0:.{decimals}f}"
+    return _cell(value * unit.scale, unit.decimals(value))

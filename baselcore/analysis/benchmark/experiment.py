@@ -71,9 +71,9 @@ def steady(solve: Callable[[Problem], Solution], fresh: Callable[[], Problem]) -
 
 
 def cap_violation(figures: Figures | None) -> float | None:
-    return figures and max(
-        [0.0, *(use.limit.excess(use.value) for use in figures.limits if use.limit.measure)]
-    )
+    if figures is None:
+        return None
+    return max([0.0, *(use.limit.excess(use.value) for use in figures.limits if use.limit.measure)])
 
 
 def _run(job: Job, solver: str, found: Solution) -> Run:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
@@ -20,7 +20,7 @@ MODELS = tuple(map(":".join, product(("variance", "var", "cvar"), ("basel2.5", "
 SOLVERS = ("adm", NO_FINISH, "adm-paper", "cvxpy", OTHER_ROUTES)
 TARGETS = ("warm", "mandate", "frontier", "scale", "backtest", "read", "redraw")
 
-QUICK = {"sizes": (100,), "solvers": SOLVERS[:-1], "targets": ("mandate",), "time_limit": 2.0}
+QUICK: dict[str, Any] = {"sizes": (100,), "solvers": SOLVERS[:-1], "targets": ("mandate",), "time_limit": 2.0}
 """What quick mode changes, to take about a minute."""
 
 

@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 from baselcore.analysis.backtest.run import backtest
 from baselcore.analysis.benchmark.experiment import steady
 from baselcore.analysis.benchmark.plan import Bench, binding
@@ -23,6 +25,7 @@ from baselcore.units import TRADING_DAYS
 LONG_DAYS = 10_000
 FILE_STOCKS, FILE_YEARS = 500, 20
 FRONTIER_POINTS = 20
+BACKTEST_YEARS = 10
 _CONVEX = ("variance:basel3", "cvar:basel3")
 
 
@@ -109,8 +112,9 @@ def scale(bench: Bench) -> Iterator[Measurement]:
 
 def backtests(bench: Bench) -> Iterator[Measurement]:
     study = binding(bench.model("cvar:basel3").replace(as_of=None), bench.market)
+    first = (bench.market.returns.index[-1] - pd.DateOffset(years=BACKTEST_YEARS)).date()
     start = time.perf_counter()
-    result = backtest(study, bench.market, rebalance="monthly")
+    result = backtest(study, bench.market, start=first, rebalance="monthly")
     yield Measurement(
         f"Monthly backtest of cvar:basel3 beside no cap and equal weights, {len(bench.order)} stocks",
         time.perf_counter() - start,

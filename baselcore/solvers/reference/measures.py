@@ -68,7 +68,8 @@ class Formulas:
     def _factor(self) -> Array:
         """F with F'F = Σ, and no more rows than there are days or stocks."""
         returns = self.problem.scenarios.sample.returns / self.unit
-        return np.linalg.qr((returns - returns.mean(axis=0)) / math.sqrt(len(returns)), mode="r")
+        centred = (returns - returns.mean(axis=0)) / math.sqrt(len(returns))
+        return np.asarray(np.linalg.qr(centred, mode="r"))
 
     def _losses(self, run: Windows, days: Array) -> cp.Expression:
         """The loss on each of `days`. Windows share one variable a day, which keeps their rows sparse."""

@@ -1,7 +1,5 @@
 """Solve the full program, and hand back only what the solver has earned."""
 
-from typing import TypeGuard
-
 import numpy as np
 
 from baselcore.model import Problem, Stop
@@ -38,7 +36,7 @@ def solve_reference(
             outcome = _solve_convex(problem, control, routes, watched)
         else:
             outcome = _solve_mixed(problem, control, routes, watched, start if best is None else best)
-        if _fits(problem, outcome.weights) and (problem.convex or _no_worse(problem, outcome.weights, best)):
+        if _improves(problem, outcome.weights, None if problem.convex else best):
             best = outcome.weights
         bounds += [] if outcome.bound is None else [outcome.bound]
         iterations += outcome.iterations
@@ -102,7 +100,7 @@ def _solve_mixed(
         # A search meets its rows only loosely.
         polished = excusing_worst_days_of(weights, "polish", max(control.remaining, _POLISH_SECONDS))
         weights = weights if polished is None else polished
-    if _fits(problem, start) and not (_fits(problem, weights) and _no_worse(problem, weights, start)):
+    if _fits(problem, start) and not _improves(problem, weights, start):
         weights = start
     return Outcome(weights, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
 
@@ -124,12 +122,17 @@ def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
     return added
 
 
-def _fits(problem: Problem, weights: Array | None) -> TypeGuard[Array]:
+def _fits(problem: Problem, weights: Array | None) -> bool:
     return weights is not None and problem.violation(weights) <= TOLERANCE
 
 
-def _no_worse(problem: Problem, new: Array, old: Array | None) -> bool:
-    return old is None or problem.sense * (problem.objective(new) - problem.objective(old)) <= 0
+def _improves(problem: Problem, new: Array | None, old: Array | None) -> bool:
+    """Whether `new` meets the limits, and `old` is no better or does not."""
+    if new is None or not _fits(problem, new):
+        return False
+    if old is None or not _fits(problem, old):
+        return True
+    return problem.sense * (problem.objective(new) - problem.objective(old)) <= 0
 
 
 def _clean(problem: Problem, raw: Array) -> Array:

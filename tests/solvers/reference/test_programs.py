@@ -89,6 +89,15 @@ def test_big_m_covers_every_allowed_portfolio(mandate):
         assert (losses - np.sort(losses)[:, [-3]] <= reach + 1e-15).all()
 
 
+def test_a_search_with_no_time_left_keeps_the_portfolio_that_it_began_from(monkeypatch):
+    monkeypatch.setattr(mip, "search", lambda *_: mip.Search())
+    problem = bc.Problem(market(), bc.Basel25(0.9))
+    outcome = solve_reference(problem, Control())
+    assert outcome.bound is None
+    assert problem.violation(outcome.weights) <= TOLERANCE
+    assert problem.objective(outcome.weights) < problem.objective(np.full(4, 0.25))
+
+
 def test_the_count_of_excusable_days_is_exact():
     assert [tails.excusable(*case) for case in ((0.07, 100), (0.99, 504), (0.999, 20))] == [93, 5, 0]
 
