@@ -86,6 +86,11 @@ class Figures:
             tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
         )
 
+    @property
+    def cap_violation(self) -> float:
+        """The worst excess over a cap, as a share of it; zero if there is none."""
+        return max([0.0, *(use.limit.excess(use.value) for use in self.limits if use.limit.measure)])
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -120,23 +125,23 @@ class Solution:
     @property
     def weights(self) -> pd.Series | None:
         """Weights by ticker."""
-        return self.figures and self.figures.weights
+        return self.figures.weights if self.figures else None
 
     @property
     def objective(self) -> float | None:
-        return self.figures and self.figures.objective
+        return self.figures.objective if self.figures else None
 
     @property
     def risk(self) -> float | None:
-        return self.figures and self.figures.risk
+        return self.figures.risk if self.figures else None
 
     @property
     def capital(self) -> float | None:
-        return self.figures and self.figures.capital
+        return self.figures.capital if self.figures else None
 
     @property
     def expected_return(self) -> float | None:
-        return self.figures and self.figures.expected_return
+        return self.figures.expected_return if self.figures else None
 
     @property
     def limits(self) -> tuple[LimitUse, ...]:

@@ -1,5 +1,6 @@
 """A result in plain words."""
 
+import re
 from collections.abc import Sequence
 
 from baselcore.model.limits import Conflict, Kind, LimitUse
@@ -53,10 +54,10 @@ def describe_price(problem: Problem, use: LimitUse) -> str | None:
     limit, goal = use.limit, problem.minimize
     change = limit.sign * use.shadow_price / limit.unit.scale
     step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "one percentage point")
-    amount = goal.unit.show(abs(change)).replace("% a year", " points a year").removesuffix("%")
+    amount = re.sub("%( a year)?$", r" points\1", goal.unit.show(abs(change)))
     return (
         f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} by {step} "
-        f"{'raises' if change > 0 else 'lowers'} {goal.label} by {amount}{' points' * amount[-1].isdigit()}."
+        f"{'raises' if change > 0 else 'lowers'} {goal.label} by {amount}."
     )
 
 

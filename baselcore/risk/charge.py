@@ -3,7 +3,7 @@
 Both kinds work on *stacks* of losses, one for each of their `runs` of windows.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -73,6 +73,7 @@ class Spread:
     """The population variance of the losses in a single window."""
 
     sample: Windows
+    _rows: dict[int, Array] = field(default_factory=dict, repr=False)
 
     @property
     def runs(self) -> tuple[Windows, ...]:
@@ -84,16 +85,26 @@ class Spread:
     def value_by_day(self, losses: list[Array]) -> float:
         return float(losses[0].var())
 
-    def gradient(self, losses: Array) -> Array:
-        """The gradient in the weights, at the portfolio with these daily losses."""
-        return (losses.mean() - losses) @ self.sample.returns * (2 / len(losses))
+    def covariances(self, stocks: Array) -> Array:
+        """Some rows of the covariance matrix. Each is worked out once, as most are never needed."""
+        if new := [stock for stock in dict.fromkeys(stocks.tolist()) if stock not in self._rows]:
+            returns = self.sample.by_stock[new]
+            rows = (returns - returns.mean(axis=1, keepdims=True)) @ self.sample.returns / self.sample.days
+            self._rows.update(zip(new, rows, strict=True))
+        return np.array([self._rows[stock] for stock in stocks.tolist()])
+
+    def with_portfolio(self, weights: Array) -> Array:
+        """Each stock's covariance with a portfolio."""
+        if not weights.any():
+            return np.zeros(len(weights))
+        losses = self.sample.losses(weights)
+        return (losses.mean() - losses) @ self.sample.returns / len(losses)
 
     def value_of(self, stacks: list[Array]) -> float:
         return float(stacks[0].var())
 
     def contributions(self, weights: Array) -> Array:
-        """Each stock's weight times its covariance with the portfolio."""
-        return weights * self.gradient(self.sample.losses(weights)) / 2
+        return weights * self.with_portfolio(weights)
 
     def prox(self, stacks: list[Array], step: float) -> list[Array]:
         """Shrink the losses towards their mean."""

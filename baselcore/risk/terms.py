@@ -80,7 +80,7 @@ class Term:
         for side, sign in ((mean, -1), (newest, 1)):
             values, slopes = ranked.after(step * side)
             if sign * (lead @ values) >= 0:
-                return step * side, side @ values, side**2 @ slopes
+                return step * side, float(side @ values), float(side**2 @ slopes)
 
         def lag(share: Array) -> tuple[Array, Array]:
             values, slopes = ranked.after(step * (mean + share * lead))

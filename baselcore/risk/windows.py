@@ -51,9 +51,17 @@ class Windows:
         edges[self.starts + self.length] -= 1
         return np.cumsum(edges[:-1])
 
+    @cached_property
+    def by_stock(self) -> Array:
+        """The returns as stocks × days, from which a few stocks are quick to take."""
+        return np.ascontiguousarray(self.returns.T)
+
     def losses(self, weights: Array) -> Array:
         """A portfolio's loss on each day."""
-        return -(self.returns @ weights)
+        held = np.flatnonzero(weights)
+        if 4 * len(held) > len(weights):
+            return -(self.returns @ weights)
+        return -weights[held] @ self.by_stock[held]
 
     def stack(self, daily: Array) -> Array:
         """Lay one figure a day out by window."""
@@ -66,6 +74,9 @@ class Windows:
     def worst(self, daily: Array, depth: int) -> Array:
         """The days of each window's `depth` greatest figures, greatest first: windows × depth."""
         depth, together = min(depth, self.length), max(1, self.length // (2 * self.stride))
+        if self.days == self.length:
+            days = np.sort(np.argpartition(daily, -depth)[-depth:])
+            return days[np.argsort(-daily[days], kind="stable")][None, :]
         found = []
         for at in range(0, self.count, together):
             # Neighbouring windows share most days, and no day below the shared ones' top can matter.

@@ -105,7 +105,7 @@ class Control:
         objective: float,
         violation: float,
         weights: Array | None = None,
-        residuals: tuple[float, float] | tuple[None, None] = (None, None),
+        residuals: tuple[float | None, float | None] = (None, None),
     ) -> None:
         """Note a step. `objective` is as reported, so a return is not negated."""
         traced = weights.copy() if weights is not None and len(weights) <= _MOST_TRACED_ASSETS else None

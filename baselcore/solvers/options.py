@@ -35,8 +35,8 @@ class SolverOptions(Settings):
     time_limit: float | None = Field(
         default=None,
         gt=0,
-        title="Time limit",
-        description=f"Seconds, after which the best portfolio so far is returned. By default {MIP_SECONDS:g} "
+        title="Time limit, seconds",
+        description=f"After it, the best portfolio so far is returned. By default {MIP_SECONDS:g} "
         "for cvxpy and the longer search, and none otherwise.",
     )
     seed: int = Field(

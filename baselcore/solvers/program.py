@@ -54,9 +54,9 @@ class Program:
 def solve_program(program: Program, seconds: float = np.inf, careful: bool = False) -> Answer | None:
     """Solve with the library that is quickest at this size, or if `careful` the surest. None if all fail."""
     linear = program.hessian is None
-    if not careful and len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC):
-        if answer := by_active_set(program, seconds):
-            return answer
+    small = len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC)
+    if small and not careful and (answer := by_active_set(program, seconds)):
+        return answer
     return (by_simplex(program, seconds) if linear else None) or by_interior_point(program, seconds)
 
 

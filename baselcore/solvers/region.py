@@ -85,17 +85,17 @@ class Region:
         """A gradient in the weights, as one in the lots."""
         return self.sign * by_stock[self.stock]
 
-    def losses(self, run: Windows, lots: Array, days: Array | slice = slice(None)) -> tuple[Array, Array]:
-        """Some days' losses: those of a unit of each of `lots` (days × lots), and those of the anchor."""
+    def losses(self, run: Windows, lots: Array) -> tuple[Array, Array]:
+        """The daily losses of a unit of each of `lots` (days × lots), and those of the anchor."""
         if run not in self._anchor_losses:
-            self._anchor_losses[run] = run.losses(self.anchor) if self.anchor.any() else np.zeros(run.days)
-        return run.returns[days][:, self.stock[lots]] * -self.sign[lots], self._anchor_losses[run][days]
+            self._anchor_losses[run] = run.losses(self.anchor)
+        return run.by_stock[self.stock[lots]].T * -self.sign[lots], self._anchor_losses[run]
 
     def lots_of(self, weights: Array) -> Array:
         return np.clip(self.sign * (weights[self.stock] - self.begin), 0.0, self.length)
 
     def weights_of(self, lots: Array, amounts: Array) -> Array:
-        """The portfolio with these amounts of some lots: free of dust, inside its bounds, and summing to one."""
+        """The portfolio with these amounts of some lots: free of dust, in bounds and summing to one."""
         moves = np.bincount(self.stock[lots], self.sign[lots] * amounts, len(self.anchor))
         weights = self.anchor + np.where(np.abs(moves) < _DUST, 0.0, moves)
         lower, upper = self.problem.bounds

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
 from baselcore.solvers.task import Task
 from baselcore.solvers.tuned import Tuned
 
-WarmStart = Solution | Mapping[str, float] | pd.Series
+WarmStart: TypeAlias = Solution | Mapping[str, float] | pd.Series
 
 
 def solve(
@@ -51,8 +51,6 @@ def solve(
     # The matrices are small: more threads only wait for each other, and make sums depend on the machine.
     with threads.limit(limits=1, user_api="blas"):
         outcome = _run(problem, settings, control, _start(problem, warm_start))
-        if stop := control.interrupted:
-            outcome.stop = stop
         return _assess(problem, settings, control, outcome)
 
 
@@ -120,7 +118,8 @@ def _fitting(problem: Problem, outcome: Outcome) -> Array | None:
 
 
 def _assess(problem: Problem, settings: SolverOptions, control: Control, outcome: Outcome) -> Solution:
-    figures = None if outcome.weights is None else Figures.of(problem, outcome.weights, outcome.shadow_prices)
+    prices = {limit: problem.sense * price + 0.0 for limit, price in outcome.shadow_prices.items()}
+    figures = None if outcome.weights is None else Figures.of(problem, outcome.weights, prices)
     status = _status(problem, outcome, figures)
     bound, nearest = outcome.bound, None
     conflicts: tuple[Conflict, ...] = ()
@@ -130,17 +129,19 @@ def _assess(problem: Problem, settings: SolverOptions, control: Control, outcome
             solver = Tuned(SolverOptions(seed=settings.seed), control, effort=0.5)
             with control.aside("diagnosis"):
                 conflicts = find_conflicts(problem, solver, outcome.weights if outcome.local else None)
-        message = wording.describe_failure(problem, status, outcome.stop, conflicts, nearest)
+    stop = control.interrupted or outcome.stop
+    if figures is None:
+        message = wording.describe_failure(problem, status, stop, conflicts, nearest)
     else:
         # Rounding may leave the bound a hair beyond the objective that it bounds.
         bound = None if bound is None else problem.sense * min(bound, problem.sense * figures.objective)
-        message = wording.describe_portfolio(problem, status, outcome.stop, figures, bound)
+        message = wording.describe_portfolio(problem, status, stop, figures, bound)
     adm = None if outcome.adm_weights is None else Figures.of(problem, outcome.adm_weights)
     warnings, seconds = cautions(problem), control.elapsed
     return Solution(
         settings.solver,
         status,
-        outcome.stop,
+        stop,
         message,
         figures,
         bound,

@@ -12,6 +12,10 @@ def _norm(stacks: list[Array]) -> float:
     return math.sqrt(sum(np.vdot(stack, stack) for stack in stacks))
 
 
+def distance(these: list[Array], those: list[Array]) -> float:
+    return _norm([a - b for a, b in zip(these, those, strict=True)])
+
+
 class Block:
     """The paper's x and λ for a cap of `limit` or, without one, its y and π for the objective."""
 
@@ -26,10 +30,6 @@ class Block:
     def size(self) -> float:
         return _norm(self.losses)
 
-    @property
-    def force(self) -> float:
-        return _norm(self.multiplier)
-
     def natural_sigma(self, objective_size: float) -> float:
         """The penalty at which multipliers and losses weigh alike: |gradient| / |losses|.
 
@@ -40,9 +40,9 @@ class Block:
             return 1.0
         step = 1e-6 * size**2 / value
         moved = self.gauge.prox(self.losses, step)
-        gradient = _norm([a - b for a, b in zip(self.losses, moved, strict=True)]) / step
+        gradient = distance(self.losses, moved) / step
         worth = 1.0 if self.limit is None else objective_size / max(value, abs(self.limit))
-        return worth * gradient / size
+        return worth * gradient / size or 1.0
 
     def update_copy(self) -> None:
         """The x-step, a projection on the cap; or the y-step, the objective's proximal step."""
@@ -64,5 +64,5 @@ class Block:
         for multiplier, gap in zip(self.multiplier, gaps, strict=True):
             multiplier += beta * self.sigma * gap
         self.residual = _norm(gaps)
-        self.change = _norm([new - old for new, old in zip(losses, self.losses, strict=True)])
+        self.change = distance(losses, self.losses)
         self.losses = losses

@@ -9,14 +9,14 @@ from baselcore.model import Stop
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import Array
 from baselcore.solvers.adm.block import Block
+from baselcore.solvers.adm.restart import PERIOD, Restarter
 from baselcore.solvers.adm.settings import AdmSettings
 from baselcore.solvers.adm.weights_step import WeightsStep
 from baselcore.solvers.control import Control
 from baselcore.solvers.task import Task
 
-_BALANCE_EVERY = 25
-_TOL = 2e-5
-_BAL = 1.0
+_RESIDUAL = 1e-5
+_SETTLED = 5e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +36,15 @@ def run_adm(task: Task, settings: AdmSettings, control: Control, start: Array | 
     gauges = [gauge.thinned(settings.most_windows) for gauge in task.gauges]
     blocks = [Block(gauge, limit) for gauge, limit in zip(gauges, limits, strict=True)]
     step, weights = _begin(task, blocks, settings, start)
-    best, least, iteration = None, math.inf, 0
-    stop = control.stopped
-    while stop is None:
+    tuned = settings.sigma is None
+    restarters = [Restarter(block) for block in blocks if tuned and task.convex]
+    best, least, landmarks, iteration = None, math.inf, [], 0
+    while not (stop := control.stopped):
         iteration += 1
-        for block in blocks:
-            block.update_copy()
-        previous, (weights, losses) = weights, step.solve()
-        for block, daily in zip(blocks, losses, strict=True):
-            block.follow(daily, settings.beta)
+        if restarted := bool(restarters) and iteration % PERIOD == 1 and iteration > 1:
+            for restarter in restarters:
+                restarter.restart()
+        previous, (weights, losses) = weights, _iterate(blocks, step, settings.beta)
 
         objective, excess = task.judge(weights, losses)
         violation = excess.max(initial=0.0)
@@ -54,17 +54,29 @@ def run_adm(task: Task, settings: AdmSettings, control: Control, start: Array | 
         dual = math.hypot(*(block.sigma * block.change for block in blocks))
         control.record(task.region.problem.sense * objective, violation, weights, (primal, dual))
 
-        if (
-            _paper_converged(primal, previous, weights)
-            if settings.paper_stop
-            else _converged(blocks, violation)
-        ):
-            stop = Stop.CONVERGED
+        if settings.paper_stop:
+            converged = _paper_converged(primal, previous, weights)
         else:
-            stop = control.stopped or (Stop.ITERATIONS if iteration >= settings.max_iterations else None)
-        if settings.sigma is None:
-            _adapt(blocks, settings, iteration, task.convex)
+            landmarks += [objective] * restarted
+            converged = violation < 2 * _SETTLED and (_small(blocks) or (restarted and _settled(landmarks)))
+        if converged or iteration >= settings.max_iterations:
+            stop = Stop.CONVERGED if converged else Stop.ITERATIONS
+            break
+        for restarter in restarters:
+            restarter.add()
+        for block in blocks if tuned and not task.convex else ():
+            block.sigma *= settings.growth
     return Run(weights, best, step.reduced_costs, iteration, stop)
+
+
+def _iterate(blocks: list[Block], step: WeightsStep, beta: float) -> tuple[Array, list[list[Array]]]:
+    """The paper's four steps: x and y, then u, then the multipliers."""
+    for block in blocks:
+        block.update_copy()
+    weights, losses = step.solve()
+    for block, daily in zip(blocks, losses, strict=True):
+        block.follow(daily, beta)
+    return weights, losses
 
 
 def _begin(
@@ -77,16 +89,11 @@ def _begin(
             block.copy = [run.stack(run.losses(start)) for run in block.gauge.runs]
     step = WeightsStep(task, blocks, task.region.corner if start is None else task.region.lots_of(start))
     weights, losses = step.solve()
-    size = max(abs(task.judge(weights, losses)[0]), task.least_size, _spread(task))
+    size = max(abs(task.judge(weights, losses)[0]), task.least_size, np.abs(task.cost).max())
     for block, daily in zip(blocks, losses, strict=True):
         block.follow(daily, beta=0.0)
         block.sigma = settings.sigma or settings.stiffness * block.natural_sigma(size)
     return step, weights
-
-
-def _spread(task: Task) -> float:
-    """How much a linear objective varies over the region."""
-    return float(np.abs(task.cost).max())
 
 
 def _paper_converged(primal: float, previous: Array, weights: Array) -> bool:
@@ -94,14 +101,10 @@ def _paper_converged(primal: float, previous: Array, weights: Array) -> bool:
     return bool(primal**2 <= 1e-8 or moved <= 1e-4)
 
 
-def _converged(blocks: list[Block], violation: float) -> bool:
-    return violation < 1e-4 and all(max(b.residual, b.change) <= _TOL * b.size for b in blocks)
+def _small(blocks: list[Block]) -> bool:
+    return all(max(block.residual, block.change) <= _RESIDUAL * block.size for block in blocks)
 
 
-def _adapt(blocks: list[Block], settings: AdmSettings, iteration: int, convex: bool) -> None:
-    for block in blocks:
-        if not convex:
-            block.sigma *= settings.growth
-        elif iteration % _BALANCE_EVERY == 0 and block.force > 0 and block.change > 0:
-            primal, dual = block.residual / block.size, block.sigma * block.change / block.force
-            block.sigma *= float(np.clip(math.sqrt(_BAL * primal / dual), 0.5, 2))
+def _settled(objectives: list[float]) -> bool:
+    """Whether the objective was the same after the last three restarts."""
+    return len(objectives) > 2 and bool(np.ptp(objectives[-3:]) <= 2 * _SETTLED * abs(objectives[-1]))

@@ -11,15 +11,15 @@ class AdmSettings:
     """How the ADM runs.
 
     With no `sigma`, each block's penalty starts at `stiffness` times a value that suits its scale. It is
-    then balanced if the problem is convex, and multiplied by `growth` each iteration if it is not.
+    then adapted at each restart if the problem is convex, or else multiplied by `growth` each iteration.
     `most_windows` thins out a rule's windows, for a run that need only come near.
     """
 
     sigma: float | None = None
     beta: float = 1.6
-    max_iterations: int = 3000
+    max_iterations: int = 5001  # ends on a restart
     paper_stop: bool = False
-    stiffness: float = 1.0
+    stiffness: float = 2.0
     growth: float = 1.01
     most_windows: int = 10**9
 

@@ -15,9 +15,9 @@ from baselcore.solvers.task import Task, terms_of
 _PRICE_TOLERANCE = 1e-9
 _NEW_LOTS = 15
 _GAP = 1e-8
-_NEAR = 0.02
-_BAND = 0.1
-_BAND2 = 0.05
+_NEAR = 0.02  # a cap with more room than this at the seed gets no rows until it is broken
+_FIRST_BAND = 0.1  # days this close to the quantile start in the working set
+_LATER_BAND = 0.05  # and those this close join it with a broken one
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,16 +124,16 @@ class Finisher:
         tails = [TailRows(*pair) for pair in zip(task.terms, scores, strict=True)]
         for tail, losses, owner in zip(tails, seed.losses, task.owners, strict=True):
             if owner is None or seed.excess[owner] > -_NEAR:
-                tail.cover(losses, _BAND)
+                tail.cover(losses, _FIRST_BAND)
         return lots, tails
 
     def _grow(self, lots: Array, tails: list[TailRows], point: Point, duals: Duals) -> bool:
         """Add the lots that would help and the days that are broken. False if there are none."""
-        wanted = np.count_nonzero(duals.reduced_costs[~lots] < -_PRICE_TOLERANCE * self.scale)
+        wanted = int(np.count_nonzero(duals.reduced_costs[~lots] < -_PRICE_TOLERANCE * self.scale))
         if wanted:
             _add_cheapest(lots, duals.reduced_costs, min(wanted + 5, max(_NEW_LOTS, lots.sum() // 2)))
         grown = [
-            tail.cover(losses, _BAND2)
+            tail.cover(losses, _LATER_BAND)
             for tail, losses, owner in zip(tails, point.losses, self.task.owners, strict=True)
             if owner is None or point.excess[owner] > 1e-12
         ]

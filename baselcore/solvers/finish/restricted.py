@@ -1,20 +1,17 @@
 """One small program: a task on a working set of lots and days, and what its duals prove about the whole."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
 
 from baselcore.risk import Array
-from baselcore.risk.charge import Spread
 from baselcore.solvers.finish.tail_rows import TailRows
+from baselcore.solvers.finish.variance import Tangent, solve_with_variance
 from baselcore.solvers.program import Answer, Program, solve_program
 from baselcore.solvers.task import Task
 
-_LIGHTEST_VARIANCE = 1e-9
-_FAR = 1e4
+_FAR = 1e4  # a term with no rows yet must be free to fall below any cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +39,7 @@ class Restricted:
     """
 
     def __init__(self, task: Task, lots: Array, tails: list[TailRows], scale: float, penalty: float) -> None:
-        self._task, self._lots, self._scale, self._penalty = task, lots, scale, penalty
+        self._task, self._lots, self._scale = task, lots, scale
         region, caps = task.region, len(task.caps)
         self._unit = unit = region.problem.typical_return
         parts = [tail.rows() for tail in tails]
@@ -81,60 +78,20 @@ class Restricted:
     def work(self) -> float:
         """Roughly the milliseconds that a round takes. A search counts this, not time, to be repeatable."""
         rows, columns = self._program.rows.shape
-        data = sum(run.returns.size for gauge in self._task.gauges for run in gauge.runs)
-        return 0.2 + 0.15 * len(self._task.terms) + rows * (columns + 2 * len(self._lots)) / 3e4 + data / 5e6
+        data = len(self._task.region.stock) * rows + 8 * sum(term.windows.days for term in self._task.terms)
+        return 0.2 + 0.15 * len(self._task.terms) + rows * (columns + 2 * len(self._lots)) / 3e4 + data / 3e5
 
     def solve(self, seconds: float, careful: bool) -> tuple[Array, Duals] | None:
         """The amounts of the lots, and the duals; None if time ran out or no library could solve it."""
-        task, caps = self._task, self._task.caps
-        spread = next((gauge for gauge in task.gauges if isinstance(gauge, Spread)), None)
-        cap_duals = np.zeros(len(caps))
-        if spread is None:
-            answer = solve_program(self._program, seconds, careful)
-            return answer and (answer.x[: len(self._lots)], self._duals(answer, cap_duals))
+        solver = partial(solve_program, seconds=seconds, careful=careful)
+        answer, variance = solve_with_variance(self._task, self._program, self._lots, self._scale, solver)
+        return answer and (answer.x[: len(self._lots)], self._duals(answer, variance))
 
-        columns, base = task.region.losses(spread.sample, self._lots)
-        columns, base = columns - columns.mean(axis=0), base - base.mean()
-        hessian, slope = 2 * columns.T @ columns / len(base), 2 * base @ columns / len(base)
-        own = isinstance(task.risk, Spread) / self._scale
-
-        def weighted(weight: float) -> Answer | None:
-            cost = self._program.cost.copy()
-            cost[: len(slope)] += weight * slope
-            return solve_program(
-                replace(self._program, cost=cost, hessian=weight * hessian), seconds, careful
-            )
-
-        def losses(answer: Answer) -> Array:
-            return columns @ answer.x[: len(slope)] + base
-
-        budgets = [(cap.limit.bound, at) for at, cap in enumerate(caps) if isinstance(cap.gauge, Spread)]
-        weight = own
-        if budgets:
-            at = min(budgets)[1]
-            limit = caps[at].limit
-
-            def excess(log_dual: float) -> float:
-                answer = weighted(own + math.exp(log_dual) / limit.size)
-                return 0.0 if answer is None else limit.excess(losses(answer).var())
-
-            cap_duals[at] = _variance_dual(excess, self._penalty)
-            weight += cap_duals[at] / limit.size
-        if (answer := weighted(weight)) is None:
-            return None
-        daily = losses(answer)
-        value = own * daily.var() + sum(
-            cap_duals[at] * caps[at].limit.excess(daily.var()) for _, at in budgets
-        )
-        return answer.x[: len(slope)], self._duals(answer, cap_duals, value, weight * spread.gradient(daily))
-
-    def _duals(
-        self, answer: Answer, cap_duals: Array, variance: float = 0.0, slope: Array | float = 0.0
-    ) -> Duals:
+    def _duals(self, answer: Answer, variance: Tangent) -> Duals:
         """Weak duality, checked here and not taken on a library's word. A variance enters by its tangent."""
         task, region, program, count = self._task, self._task.region, self._program, len(self._lots)
         x, duals = answer.x, np.where(program.row_lower > -np.inf, answer.duals, np.maximum(answer.duals, 0))
-        gradient, day_duals = np.zeros(len(region.anchor)) + slope, []
+        gradient, day_duals = variance.gradient.copy(), []
         for term, (rows, days, returns) in zip(task.terms, self._day_rows, strict=True):
             gradient -= duals[rows] @ returns / self._unit
             day_duals.append(np.bincount(days, duals[rows], term.windows.days) * self._scale / self._unit)
@@ -142,7 +99,7 @@ class Restricted:
         reduced = task.cost / self._scale + region.by_lot(gradient) + on_region @ region.rows
 
         # The Lagrangian at x, and then how far it can fall as each variable moves to its best bound.
-        bound = program.cost @ x + variance + duals @ (program.rows @ x - program.row_upper)
+        bound = program.cost @ x + variance.value + duals @ (program.rows @ x - program.row_upper)
         bound += np.minimum(reduced, 0) @ region.length - reduced[self._lots] @ x[:count]
         rest, own = (program.cost + duals @ program.rows)[count:], slice(count, len(x) - len(task.caps))
         slopes = rest[: own.stop - count]
@@ -150,21 +107,9 @@ class Restricted:
         scale = self._scale
         return Duals(
             scale * on_region,
-            scale * (duals[self._cap_rows] + cap_duals),
+            scale * (duals[self._cap_rows] + variance.cap_duals),
             day_duals,
             scale * gradient,
             scale * reduced,
             float(scale * bound + task.offset),
         )
-
-
-def _variance_dual(excess: Callable[[float], float], most: float) -> float:
-    """The multiplier at which the least variance-weighted objective just meets a cap on the variance."""
-    low, high = math.log(_LIGHTEST_VARIANCE), math.log(most)
-    if excess(high) >= 0:
-        return most
-    for step in np.linspace(high, low, 6)[1:]:  # from the well-conditioned end
-        if excess(step) > 0:
-            return math.exp(brentq(excess, step, high, xtol=1e-12))
-        high = step
-    return _LIGHTEST_VARIANCE

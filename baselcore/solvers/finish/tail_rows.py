@@ -77,7 +77,9 @@ class TailRows:
         holds &= self._scores[days] < self._excused_from[windows, None]
         opens = np.concatenate([[True], (holds[1:] != holds[:-1]).any(axis=1)])
         group, day = np.nonzero(holds[opens])
-        sides = np.array([term.window_weights(side)[windows] for side in np.flatnonzero(self._sides)])
+        sides = np.array(
+            [term.window_weights(side)[windows] for side in np.flatnonzero(self._sides).tolist()]
+        )
         shares = np.add.reduceat(sides, np.flatnonzero(opens), axis=1)
 
         pairs, free = np.arange(len(day)), 1 + shares.shape[1]
