@@ -19,9 +19,14 @@ def split_tickers(text: str) -> tuple[str, ...]:
 
 def match_tickers(wanted: Iterable[str], known: Sequence[str], setting: str = "tickers") -> list[str]:
     """The data's own spelling of each wanted ticker, each once and in the order given."""
+    return list(dict.fromkeys(spellings(wanted, known, setting).values()))
+
+
+def spellings(wanted: Iterable[str], known: Sequence[str], setting: str) -> dict[str, str]:
+    """For each wanted ticker, the data's own spelling of it."""
     wanted, exact = list(wanted), set(known)
     if exact.issuperset(wanted):
-        return list(dict.fromkeys(wanted))
+        return {name: name for name in wanted}
     by_key = {ticker_key(ticker): ticker for ticker in known}
     found = {name: name if name in exact else by_key.get(ticker_key(name), "") for name in wanted}
     unknown = [name for name, ticker in found.items() if not ticker]
@@ -30,7 +35,7 @@ def match_tickers(wanted: Iterable[str], known: Sequence[str], setting: str = "t
         hint = f"Did you mean {' or '.join(by_key[key] for key in near)}?" if near else ""
         message = f"The data has no {list_names([repr(name[:40]) for name in unknown])}."
         raise InputError(f"{message} {hint or f'It holds {list_names(known, 20)}.'}", setting)
-    return list(dict.fromkeys(found.values()))
+    return found
 
 
 def list_names(names: Iterable[str], most: int = 8) -> str:

@@ -76,6 +76,15 @@ WRITINGS = {
         by_field().join(pd.DataFrame({("Remark", "Note"): "checked"}, DAYS)).to_csv()
     ),
     "an unknown field": lambda: joined_headings("{}_{}").replace("_High", "_RSI"),
+    "quotes in a title": lambda: '"My" prices\n' + CSV + "30 rows\n",
+    "Excel's text formulas": lambda: spelt('="{}"'.format, ","),
+    "exchanges in headings": lambda: CSV.replace("LOW,NA", "NYSE:LOW,NA (USD)"),
+    "volume beside stocks": lambda: PRICES.assign(Volume=1000).to_csv(),
+    "tickers amid file names": lambda: {
+        "NYSE_LOW, 1D.csv": bars("LOW").to_csv(),
+        "Download Data - STOCK_US_XNAS_NA.csv": bars("NA").to_csv(),
+        "Acme_daily_adjusted_TRUE_2023.csv": bars("TRUE").to_csv(),
+    },
     "long": lambda: long_table().to_csv(),
     "long by day": lambda: long_table().sort_index().rename(columns={"Symbol": "Osake"}).to_csv(),
     "long with one figure": lambda: PRICES.stack().rename_axis(["date", "ticker"]).rename("x").to_csv(),
@@ -183,6 +192,10 @@ def test_a_guessed_encoding_is_noted_where_it_shapes_a_ticker():
     market = read(CSV.replace("NA", "NESTLÉ").encode("cp1252"))
     assert "NESTLÉ" in market.tickers
     assert "read as cp1252" in market.notes[0]
+
+
+def test_a_row_that_lost_a_cell_is_noted():
+    assert "fewer cells than headings in row 6" in read(with_cell(6, 1, "?").replace("?,", "")).notes[0]
 
 
 def test_a_folder_is_read_without_its_stray_files(tmp_path):

@@ -43,6 +43,8 @@ REFUSALS = {
     "zero": (lambda: with_cell(5, 2, "0"), "row 5, column NA: 0 is not a price"),
     "negative": (lambda: "Title\n\n" + with_cell(5, 2, "-3"), "row 7, column NA: -3 is not a price"),
     "text": (lambda: with_cell(2, 1, "about 12"), "row 2, column LOW: 'about 12' is not a number"),
+    "all text": (lambda: PRICES.map("{}p".format).to_csv(), "row 2, column LOW: .* is not a number"),
+    "absurd": (lambda: with_cell(3, 1, "1e-320"), "row 3, column LOW: .* too large or too small"),
     "infinity": (lambda: with_cell(9, 3, "inf"), "row 9, column TRUE"),
     "spreadsheet error": (lambda: with_cell(9, 3, "#DIV/0!"), "row 9, column TRUE"),
     "other decimal mark": (lambda: with_cell(9, 3, '"7,5"'), "row 9, column TRUE: '7,5' does not fit"),

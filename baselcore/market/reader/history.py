@@ -1,5 +1,6 @@
 """One sheet through every stage: a checked table of days by stocks, and what was understood on the way."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -48,7 +49,15 @@ def read_history(sheet: Sheet, options: ReadOptions) -> History:
     mark: str = options.decimal_mark
     if mark == "auto":
         mark = detect_mark((body.columns[at] for at in layout.tickers), sheet.point_is_usual, sheet.name)
-    notes: list[str] = []
+    notes = []
+    if body.short_rows:
+        notes.append(
+            f"{sheet.name}: there are fewer cells than headings in row "
+            f"{list_names(map(str, body.short_rows), 3)}. Check that no figure has moved into the wrong "
+            "column."
+        )
+    if layout.not_stocks:
+        notes.append(f"{sheet.name}: left out, as not being stocks: {list_names(layout.not_stocks)}.")
     series, order = _parse(table, layout, body, mark, options.date_order, where, notes)
     figures = arrange(sheet.name, series, where)
     if sheet.guessed_encoding and (unsure := [ticker for ticker in figures if not ticker.isascii()]):
@@ -82,7 +91,7 @@ def _parse(
         dated_by = table.dates_for(column)
         days, numbers = dates[dated_by][0], parse_numbers(body.columns[column], mark)
         given = ~np.isnan(numbers.values)
-        if layout.kind == "wide" and numbers.bad.any() and not given.any() and table.is_text(column):
+        if layout.kind == "wide" and numbers.bad.any() and not given.any() and _is_remarks(table, column):
             wordy.append(ticker or str(column + 1))
             continue
         refuse_text(body.columns[column], numbers.bad & (days != NO_DAY), mark, partial(where, column))
@@ -112,6 +121,11 @@ def _parse(
     return series, order
 
 
+def _is_remarks(table: Table, column: int) -> bool:
+    """Text beside columns of numbers. If all are text, the numbers are misspelt and must be reported."""
+    return table.is_text(column) and not all(map(table.is_text, table.columns))
+
+
 def _end_of_dates(days: np.ndarray) -> int:
     return len(days) - int(np.argmax(days[::-1] != NO_DAY))
 
@@ -122,11 +136,11 @@ def _check_undated(
     """Text in the date column is a mistake, unless it is a repeated heading or a footer."""
     places = np.flatnonzero(days == NO_DAY)
     headings, end = {cell for row in table.above for cell in row}, _end_of_dates(days)
-    for place, cell in zip(places, cells.take(places).to_pylist(), strict=True):
+    for place, cell in zip(places.tolist(), cells.take(places).to_pylist(), strict=True):
         text = str(cell or "").strip()
         if not text or (text in headings and place < end):
             continue
-        if place >= end and not text[0].isdigit():
+        if place >= end and re.search(r"^\D|[^\W\d]{4}", text):
             return [f"{where(place)}: {text!r:.40} and all below it were ignored, as a footer."]
         raise InputError(
             f"{where(place)}: {text!r:.40} is not a {order + ' ' if order else ''}date. Correct it, or "

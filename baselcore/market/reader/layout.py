@@ -11,6 +11,7 @@ from baselcore.market.reader.table import Table
 from baselcore.market.reader.words import (
     DATE_WORDS,
     FIELD_WORDS,
+    NEVER_TICKERS,
     OTHER_WORDS,
     PRICE_WORDS,
     RETURN_WORDS,
@@ -40,6 +41,7 @@ class Layout:
     width: int
     field: str = ""
     ticker_column: int | None = None
+    not_stocks: tuple[str, ...] = ()
 
 
 def recognise(table: Table, options: ReadOptions) -> Layout:
@@ -60,7 +62,7 @@ def recognise(table: Table, options: ReadOptions) -> Layout:
         return _wide(table, names, width)
     ticker_column = None if options.layout == "single" else _ticker_column(table, names, field_row, options)
     if ticker_column is None and field_row is None and options.layout == "auto":
-        return _wide(table, names, width)
+        return _wide(table, names, width, ignored=NEVER_TICKERS)
     column = _choose_field(table, {at: name for at, name in names.items() if at != ticker_column}, options)
     if ticker_column is not None:
         return Layout("long", {column: ""}, names, width, names[column], ticker_column)
@@ -83,7 +85,11 @@ def _field_row(table: Table, options: ReadOptions) -> list[str] | None:
         sure = any(each in PRICE_WORDS + RETURN_WORDS for each in known) or {"high", "low"} <= set(known)
         if wanted in map(str.casefold, labels):
             return row
-        if 2 * len(words) > used and (sure or words == ["value"]) and len(set(known)) >= most:
+        if (
+            2 * len(words) > used
+            and (sure or words in (["value"], ["wert"], ["nav"]))
+            and len(set(known)) >= most
+        ):
             best, most = row, len(set(known))
     return best
 
@@ -136,11 +142,13 @@ def _stocks_over_fields(table: Table, field_row: list[str], width: int) -> Label
     return stocks
 
 
-def _wide(table: Table, names: Labels, width: int) -> Layout:
+def _wide(table: Table, names: Labels, width: int, ignored: tuple[str, ...] = ()) -> Layout:
     # An unheaded column before the dates is a row counter. One after them is read, so as to be refused.
     columns = [at for at in table.columns if at in names or table.date_columns[0] < at < width]
     tickers = {at: clean_ticker(names.get(at, "")) for at in columns if not _counts_rows(table, at)}
-    return Layout("wide", tickers, names, width)
+    others = {at: name for at, name in names.items() if word(name) in ignored and len(tickers) > 1}
+    stocks = {at: ticker for at, ticker in tickers.items() if at not in others}
+    return Layout("wide", stocks, names, width, not_stocks=tuple(others.values()))
 
 
 def _counts_rows(table: Table, column: int) -> bool:

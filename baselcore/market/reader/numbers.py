@@ -32,7 +32,7 @@ def _bare(cells: pa.Array) -> pa.Array:
     """Without currency and percent signs, in plain digits, and with (5) and 5- as -5."""
     if not pc.all(pc.string_is_ascii(cells)).as_py():
         cells = pc.replace_substring(pc.utf8_normalize(cells, "NFKC"), "−", "-")
-    cells = pc.utf8_trim(pc.replace_substring_regex(cells, rf"\s*(?:{_CURRENCY}|%)\s*", ""), " \t'")
+    cells = pc.utf8_trim(pc.replace_substring_regex(cells, rf"\s*(?:{_CURRENCY}|%)\s*", ""), " \t'=\"")
     return pc.replace_substring_regex(cells, r"^\((.+)\)$|^(\d.*\d)-$", r"-\1\2")
 
 

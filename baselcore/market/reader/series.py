@@ -76,12 +76,14 @@ def impossible_figures(
     """Which figures cannot be what the table holds, why, and the setting that might be to blame."""
     if values == "prices":
         many = "values" if np.count_nonzero(each.values < 0) > 1 else None
+        absurd = (each.values > 1e100) | (each.values < 1e-100)
         return [
             (
                 each.values <= 0,
                 "is not a price, which must be above zero. Correct it, or leave the cell empty.",
                 many,
             ),
+            (absurd, "is too large or too small to be a price. Correct it.", None),
             (
                 each.percent,
                 "has a percent sign, so it is not a price. Correct it, or say these are returns.",

@@ -42,10 +42,14 @@ class Request:
 
 @dataclass(frozen=True)
 class Body:
-    """The requested columns, as text or as float64, and the number of each of their rows."""
+    """The requested columns, as text or as float64, and the number of each of their rows.
+
+    `short_rows` are the numbers of the dated rows that have fewer cells than there are headings.
+    """
 
     rows: np.ndarray
     columns: dict[int, pa.Array]
+    short_rows: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,8 @@ class Sheet:
             return self.read_columns(request)
         numbers: list[np.ndarray] = []
         batches = []
-        for batch in self._batches(request):
+        short_rows: list[int] = []
+        for batch in self._batches(request, short_rows):
             numbers.append(np.array([number for number, _ in batch]))
             request.check_rows(sum(map(len, numbers)), self.name)
             wanted = ([cells[column] for column in request.columns] for _, cells in batch)
@@ -92,9 +97,9 @@ class Sheet:
         columns = {
             column: cells.take(np.arange(at, len(cells), step)) for at, column in enumerate(request.columns)
         }
-        return Body(np.concatenate(numbers), columns)
+        return Body(np.concatenate(numbers), columns, short_rows)
 
-    def _batches(self, request: Request) -> Iterator[list[Row]]:
+    def _batches(self, request: Request, short_rows: list[int]) -> Iterator[list[Row]]:
         width = request.width
         batch: list[Row] = []
         for number, cells in self.rows():
@@ -102,6 +107,7 @@ class Sheet:
                 continue
             if len(cells) < width:
                 cells = cells + [""] * (width - len(cells))
+                short_rows += [number] if cells[request.date_column][:1].isdigit() else []
             elif "".join(cells[width:]).strip() and cells[request.date_column].strip()[:1].isdigit():
                 raise InputError(
                     f"{self.name}, row {number}: there are {len(cells)} cells but only {width} headings. "

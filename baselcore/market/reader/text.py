@@ -34,14 +34,16 @@ def text_sheet(name: str, content: bytes, encoding: str | None = None) -> Sheet:
     encoding = _checked(name, content, encoding) if encoding else _detect_encoding(name, content)
     separator = _detect_separator(list(islice(filter(str.strip, _lines(name, content, encoding)), 100)))
 
+    # A heading may hold a line break, but an unclosed quote takes whole rows into its cell without a word.
+    swallowed_row = re.compile(rf"(?m)\n(?=.*\d)(?=.*{re.escape(separator)})")
+
     def rows() -> Iterator[Row]:
-        # Strict, because an unclosed quote would otherwise swallow the rest of the file without a word.
-        reader = csv.reader(
-            _lines(name, content, encoding), delimiter=separator, skipinitialspace=True, strict=True
-        )
+        reader = csv.reader(_lines(name, content, encoding), delimiter=separator, skipinitialspace=True)
         number = 1
         try:
             for cells in reader:
+                if reader.line_num > number and any(map(swallowed_row.search, cells)):
+                    raise csv.Error
                 if any(cells):
                     yield number, cells
                 number = reader.line_num + 1

@@ -22,7 +22,7 @@ RETURN_WORDS = _words(
     "totalreturn return returns dailyreturn dailyreturns simplereturn logreturn logreturns rendite rendement"
 )
 # These may also be tickers, so alone they do not show that a row names fields.
-WEAK_WORDS = _words("ret logret prc px nav value pctchange")
+WEAK_WORDS = _words("ret logret prc px nav value wert pctchange")
 OTHER_WORDS = _words(
     "open high low volume vol openint change dividends stocksplits capitalgains vwap per time currency "
     "adjopen adjhigh adjlow adjvolume pxopen pxhigh pxlow pxvolume eroffnung erster hoch tief volumen"
@@ -35,11 +35,14 @@ DATE_WORDS = _words(
     "date dates datetime timestamp tradedate tradingdate tradingday pricedate datadate asof asofdate datum "
     "fecha data day time 日付 日期 날짜 дата"
 )
+NEVER_TICKERS = _words("volume year quarter month week weekday")
 FIELD_WORDS = frozenset(PRICE_WORDS + RETURN_WORDS + WEAK_WORDS + OTHER_WORDS)
 
 _FILLER = _words(
-    "historical historicaldata history data price prices daily stock quotes quote export us d copy"
+    "historical historicaldata history data price prices daily stock quotes quote export us d 1d copy "
+    "download adjusted stocks nyse nasdaq amex bats xnys xnas"
 )
+_VENDOR_MARKS = re.compile(r"^(?:NYSE|NASDAQ):|(?: U[SNWQ])? (?:EQUITY|INDEX)$| \(USD\)$|\.US$|\.$")
 _ASIDE = re.compile(r"\(.*?\)|\[.*?\]|\b(?:in )?(?:usd|eur|gbp|chf|jpy)\b")
 
 
@@ -67,16 +70,18 @@ def clean_ticker(text: str) -> str:
     """A ticker in capitals, without a vendor's mark for the United States: `azo.us`, `AZO US Equity`."""
     plain = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text))
     ticker = "".join(filter(str.isprintable, " ".join(plain.split()))).upper()
-    return re.sub(r"(?: U[SNWQ])? (?:EQUITY|INDEX)$|\.US$|\.$", "", ticker).strip()
+    return _VENDOR_MARKS.sub("", ticker).strip()
 
 
 def ticker_in_name(name: str) -> str:
     """The ticker in a file's name, such as `AZO Historical Data (1).csv` or `prices_azo_2021.txt`."""
     stem = re.sub(r"(?i)\.(csv|tsv|txt|xlsx|parquet)$", "", name)
     bare = re.sub(r"(?i)\(\d+\)|(?<=.)[ _-](?:19|20)\d\d[\d-]*|-(?=hist|price|daily|data)", " ", stem)
-    parts = re.findall(r"[^\s_]+", bare) or [stem]
+    parts = [part for part in re.findall(r"[^\s_,]+", bare) if part != "-"] or [stem]
     first, *rest = [part for part in parts if part.lower() not in _FILLER] or parts[:1]
     if rest and re.fullmatch("[A-Ca-c]", rest[0]):
         return clean_ticker(f"{first}-{rest[0]}")
-    is_ticker = first.isupper() or sector_of(first) != UNKNOWN_SECTOR
-    return clean_ticker(first if is_ticker else " ".join([first, *rest]))
+    capitals = [part for part in (first, *rest) if part.isupper()]
+    if first.isupper() or sector_of(first) != UNKNOWN_SECTOR:
+        return clean_ticker(first)
+    return clean_ticker(capitals[0] if len(capitals) == 1 else " ".join([first, *rest]))
