@@ -7,6 +7,8 @@ at once.
 from importlib import import_module
 from typing import Any
 
+__version__ = "1.0.0"
+
 _PUBLIC = {
     "errors": ["InputError"],
     "market": ["Files", "Regime", "Sample", "Simulator", "Yahoo", "read_returns", "sample_returns"],
