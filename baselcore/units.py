@@ -30,3 +30,8 @@ class Unit(StrEnum):
         decimals = self.decimals(value, decimals)
         suffix = {Unit.ANNUAL_RETURN: "% a year", Unit.VARIANCE: " %²"}.get(self, "%")
         return f"{round(value * self.scale, decimals) + 0.0:.{decimals}f}{suffix}"
+
+
+def show_seconds(seconds: float) -> str:
+    """A duration as it reads in a sentence."""
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"

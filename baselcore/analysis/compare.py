@@ -61,7 +61,7 @@ class Comparison:
         """
         rows = {}
         for name, found in self.solutions.items():
-            if name == "adm" and found.adm:
+            if name == "adm" and found.adm and "finish" in found.phases:
                 fits = found.adm.violation <= TOLERANCE
                 rows[ADM_ALONE] = {
                     "status": str(Status.FEASIBLE if fits else Status.VIOLATES_LIMITS),
@@ -88,11 +88,10 @@ class Comparison:
     def _quality(self, figures: Figures | None) -> dict[str, float | None]:
         if figures is None:
             return {}
-        excesses = [use.limit.excess(use.value) for use in figures.limits if use.limit.measure]
         return {
             "objective": figures.objective,
             "gap": self.gap(figures.objective),
-            "cap_violation": max([0.0, *excesses]),
+            "cap_violation": figures.cap_violation,
             "violation": figures.violation,
         }
 
@@ -104,7 +103,7 @@ def compare(
     problem: Problem | None = None,
     progress: Callable[[Comparison], None] | None = None,
 ) -> Comparison:
-    """Run each solver from cold, one at a time, with the study's σ, β, iteration limit and time limit.
+    """Run each solver from cold, one at a time, with the study's options: σ, β, its limits and the rest.
 
     `progress` is given the comparison so far before each run.
     """
@@ -121,37 +120,40 @@ def describe_comparison(result: Comparison) -> str:
     """How `adm` stands against `cvxpy`, whichever of them comes out ahead."""
     ours, theirs = result.solutions.get("adm"), result.solutions.get("cvxpy")
     if ours is None or theirs is None:
-        return (
-            f"{len(result.solutions)} of {len(result.solutions) + len(result.waiting)} solvers have finished."
-        )
+        total = len(result.solutions) + len(result.waiting)
+        return f"{len(result.solutions)} of {total} solvers have finished."
     ratio = theirs.seconds / max(ours.seconds, 1e-6)
-    times = f"{max(ratio, 1 / max(ratio, 1e-6)):,.{0 if ratio >= 10 else 1}f} times"
-    speed = f"{'adm' if ratio >= 1 else 'cvxpy'} was {times} as fast"
+    times = max(ratio, 1 / max(ratio, 1e-6))
+    speed = f"{'adm' if ratio >= 1 else 'cvxpy'} was {times:,.{0 if times >= 10 else 1}f} times as fast"
     if late := [run.solver for run in (ours, theirs) if run.stop is Stop.TIME]:
         speed = f"{' and '.join(late)} ran out of time"
+    return f"{verdict(result, 'adm', 'cvxpy')}; {speed}."
+
+
+def verdict(result: Comparison, one: str, other: str) -> str:
+    """Which of two runs has the better answer, as a clause."""
+    runs = {name: result.solutions[name] for name in (one, other)}
     gaps = {
-        run.solver: result.gap(run.figures.objective) or 0.0
-        for run in (ours, theirs)
+        name: result.gap(run.figures.objective) or 0.0
+        for name, run in runs.items()
         if run.figures and run.meets_limits
     }
-    if len(gaps) < 2:
-        found = (
-            f"Only {next(iter(gaps))} found a portfolio"
-            if gaps
-            else "Neither adm nor cvxpy found a portfolio"
-        )
-    elif max(gaps.values()) <= _AGREEMENT:
-        found = "adm and cvxpy reach the same objective"
-    else:
-        better, worse = sorted(gaps, key=gaps.__getitem__)
-        found = f"{worse}'s objective is {Unit.PERCENT.show(gaps[worse])} worse than {better}'s"
-    return f"{found}; {speed}."
+    if not gaps:
+        proved = [name for name, run in runs.items() if run.status is Status.INFEASIBLE]
+        proof = f", and {' and '.join(proved)} proved that there is none" if proved else ""
+        return f"Neither {one} nor {other} found a portfolio{proof}"
+    if len(gaps) == 1:
+        return f"Only {next(iter(gaps))} found a portfolio that meets every limit"
+    better, worse = sorted(gaps, key=gaps.__getitem__)
+    if gaps[worse] - gaps[better] <= _AGREEMENT:
+        return f"{one} and {other} reach the same objective"
+    return f"{worse}'s objective is {Unit.PERCENT.show(gaps[worse] - gaps[better])} worse than {better}'s"
 
 
 def timed(study: Study, problem: Problem, solver: str) -> Solution:
     """One solver's run, with nothing in its time that is paid only once in a process, such as imports."""
     _warm_up(solver)
-    return attempt(study.replace(solver=solver, finish=True, thorough=False), problem)
+    return attempt(study.replace(solver=solver), problem)
 
 
 def checked_solvers(solvers: Sequence[str]) -> tuple[str, ...]:
@@ -163,9 +165,7 @@ def checked_solvers(solvers: Sequence[str]) -> tuple[str, ...]:
 @cache
 def _warm_up(solver: str) -> None:
     """Solve a tiny linear and a tiny quadratic problem, which loads all that the solver imports on demand."""
-    tiny = Study(
-        source=Simulator(stocks=3, days=700), window=20, windows=1, c0=1, solver=solver, max_iterations=2
-    )
+    tiny = Study(source=Simulator(stocks=3, days=700), window=20, windows=1, c0=1, max_iterations=2)
     for risk in ("cvar", "variance"):
-        study = tiny.replace(risk=risk)
+        study = tiny.replace(risk=risk, solver=solver)
         attempt(study, study.problem())

@@ -19,9 +19,9 @@ from baselcore.study import Study
 
 SIDE = 12
 _MISSED = {
-    Status.INFEASIBLE: "proved impossible",
-    Status.NOT_FOUND: "with no portfolio found, and no proof",
-    Status.VIOLATES_LIMITS: "with an iterate that breaks a limit",
+    Status.INFEASIBLE: "Proved impossible",
+    Status.NOT_FOUND: "None found, with no proof",
+    Status.VIOLATES_LIMITS: "Iterate breaks a limit",
 }
 
 
@@ -72,9 +72,10 @@ def why_no_grid(study: Study) -> str | None:
 def describe_grid(result: Grid) -> str:
     counts = Counter(cell.status for cell in result.cells)
     met = counts[Status.OPTIMAL] + counts[Status.FEASIBLE]
-    parts = [f"{met} of {len(result.cells)} pairs of a limit and a target can be met"]
-    parts += [f"{counts[status]} {words}" for status, words in _MISSED.items() if counts[status]]
-    return f"{'; '.join(parts)}."
+    text = f"A portfolio fits {met} of {len(result.cells)} pairs of a limit and a target."
+    return " ".join(
+        [text, *(f"{words}: {counts[status]}." for status, words in _MISSED.items() if counts[status])]
+    )
 
 
 def grid(
@@ -103,7 +104,7 @@ def grid(
         targets = np.linspace(*return_range(problem), steps).tolist()
     targets = checked_values(study, "r0", targets)
     if limits is None:
-        ends = cap_range(loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1]))
+        ends = cap_range(loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1]), beyond=0.02)
         limits = np.linspace(*ends, steps).tolist()
     limits = checked_values(study, "c0", limits)
     result = Grid(study, (study.c0, study.target(loaded.scenarios)), limits, targets)

@@ -153,7 +153,7 @@ def _cluster(address: str, shared: object) -> Iterator[Submit]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
-            "A cluster needs Dask, which is not installed. Run: pip install 'baselcore[dask]'.", "scheduler"
+            "A cluster needs Dask, which is not installed. Run: pip install distributed.", "scheduler"
         ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -5,6 +5,7 @@ Weights and losses are decimal fractions of the portfolio's value.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from baselcore.risk import CASH, CVaR, Scenarios, VaR
 from baselcore.study import Study
 from baselcore.study.holdings import share_prices
 
-Weights = Mapping[str, float] | pd.Series
+Weights: TypeAlias = Mapping[str, float] | pd.Series
 
 NEGLIGIBLE = 1e-9
 """A weight or a trade of at most this size is rounding, and is not listed."""

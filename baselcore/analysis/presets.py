@@ -1,9 +1,12 @@
 """Studies to start from, each of which shows one thing."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from baselcore.market import Simulator
 from baselcore.study import Study
+
+_PAPER_DATE = date(2012, 3, 1)
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,12 @@ PRESETS = {
         "A cap that binds",
         "Twenty real stocks in March 2012. The portfolio of least variance needs more than the 27% of "
         "capital allowed, so the limit changes what is held, and has a price.",
-        Study(as_of="2012-03-01", risk="variance", rule="basel3", c0=0.27),
+        Study(as_of=_PAPER_DATE, risk="variance", rule="basel3", c0=0.27),
     ),
     "impossible": Preset(
         "A cap that cannot be met",
         "The same stocks with the paper's limit of 20%. The solver proves that nothing fits, and finds the "
         "least capital that would.",
-        Study(as_of="2012-03-01", risk="variance", rule="basel3", c0=0.2),
+        Study(as_of=_PAPER_DATE, risk="variance", rule="basel3", c0=0.2),
     ),
 }

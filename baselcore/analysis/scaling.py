@@ -14,6 +14,7 @@ from baselcore.model import Cap, Problem, Status, Stop
 from baselcore.risk import Scenarios
 from baselcore.study import Study
 from baselcore.study.goal import GoalSettings
+from baselcore.units import show_seconds
 
 SIZES = (10, 20, 50, 100, 200, 350)
 SECONDS = 10.0
@@ -99,6 +100,17 @@ def scaling(
             if progress:
                 progress(result)
     return result
+
+
+def describe_scaling(result: Scaling) -> str:
+    """The times at the largest size so far."""
+    stocks = result.timings[-1].stocks
+    times = [
+        f"{run.solver} {'timed out after' if run.timed_out else 'took'} {show_seconds(run.seconds)}"
+        for run in result.timings
+        if run.stocks == stocks
+    ]
+    return f"At {stocks} stocks {'; '.join(times)}."
 
 
 def default_sizes(stocks: int) -> list[int]:

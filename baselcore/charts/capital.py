@@ -1,5 +1,7 @@
 """Charts of a capital charge: its parts, windows, days and stocks, and the other rules beside it."""
 
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -138,7 +140,7 @@ def rules_chart(table: pd.DataFrame) -> go.Figure:
     return _labels_outside(figure)
 
 
-def _bars(rows: int, **layout: object) -> go.Figure:
+def _bars(rows: int, **layout: Any) -> go.Figure:
     figure = new_figure(_CAPITAL, height=110 + 26 * max(rows, 3), **layout)
     return figure.update_yaxes(type="category", autorange="reversed", dtick=1, showgrid=False)
 

@@ -15,9 +15,9 @@ _RETURN = Unit.ANNUAL_RETURN
 _RETURN_AXIS = axis_title("Expected return", _RETURN)
 _CAPITAL = Unit.PORTFOLIO
 _MOST_NAMED_STOCKS = 25
-_HALO = 16
+_HALO = 20
 # Curves coincide where a cap is slack, so each is drawn narrower than the one beneath it.
-_STROKES = ((5, 11, "solid"), (2.5, 7, "solid"), (1.5, 4, "dash"))
+_STROKES = ((7, 9, "solid"), (4, 8, "solid"), (2, 5, "dash"))
 
 
 def return_against_risk(
@@ -29,7 +29,7 @@ def return_against_risk(
 ) -> go.Figure:
     """Every curve, the single stocks, and the `current` portfolio's risk and return.
 
-    A point's `customdata` is its curve's name and its daily return. `zoom` fits the axes to the capped curves.
+    A point's `customdata` is its curve's name and its daily return. `zoom` fits the capped curves.
     """
     unit = frontier.risk.unit
     figure = new_figure(axis_title(frontier.risk.label, unit), _RETURN_AXIS, height=480, hovermode="closest")
@@ -40,7 +40,7 @@ def return_against_risk(
         figure.add_trace(_line(curve, [point.risk * unit.scale for point in curve.points], layer, unit))
     _mark_ends(figure, frontier.curves)
     if current:
-        figure.add_trace(_marker("Current", current[0] * unit.scale, current[1], "star-open", 18))
+        figure.add_trace(_marker("Current", current[0] * unit.scale, current[1], "star", 13))
     if chosen:
         x, y = chosen.risk * unit.scale, chosen.expected_return
         figure.add_trace(_marker("Chosen", x, y, "circle-open", 22))
@@ -102,8 +102,8 @@ def _line(curve: Curve, x: list[float], layer: int, unit: Unit) -> go.Scatter:
         y=_returns(curve.points),
         name=curve.label,
         mode="lines+markers",
-        line={"color": colour(curve.name), "width": width, "dash": dash},
-        marker={"size": size},
+        line={"color": colour(curve.name, 1 if curve.cap else 0.4), "width": width, "dash": dash},
+        marker={"size": size, "color": colour(curve.name)},
         unselected={"marker": {"opacity": 1}},
         customdata=[[curve.name, point.expected_return] for point in curve.points],
         hovertext=[_describe(curve, point, unit) for point in curve.points],
@@ -166,7 +166,7 @@ def _shade(figure: go.Figure, curve: Curve, unit: Unit) -> None:
 
 
 def _mark_ends(figure: go.Figure, curves: Sequence[Curve]) -> None:
-    """A level line where each cap ends its curve. The labels take turns of place, as the lines may be close."""
+    """A level line where each cap ends its curve. The labels differ in place, as lines may be close."""
     ended = sorted(
         (curve for curve in curves if curve.cut_short), key=lambda curve: -curve.points[-1].expected_return
     )
@@ -177,7 +177,7 @@ def _mark_ends(figure: go.Figure, curves: Sequence[Curve]) -> None:
             line={"color": colour(curve.name), "dash": "dot", "width": 1.5},
             layer="below",
             annotation={"text": f"{curve.label} ends at {_RETURN.show(top)}", "font_size": 12},
-            annotation_position=("top right", "bottom right", "top left")[turn % 3],
+            annotation_position=("top left", "bottom right", "top right")[turn % 3],
         )
 
 
@@ -187,7 +187,12 @@ def _marker(name: str, x: float, expected_return: float, symbol: str, size: int)
         y=[expected_return * _RETURN.scale],
         name=name,
         mode="markers",
-        marker={"symbol": symbol, "size": size, "color": colour("limit"), "line": {"width": 2}},
+        marker={
+            "symbol": symbol,
+            "size": size,
+            "color": colour("limit"),
+            "line": {"width": 2 * symbol.endswith("open")},
+        },
         unselected={"marker": {"opacity": 1}},
         hoverinfo="skip",  # or it would take the click that is meant for the point beneath it
         legendrank=1003,

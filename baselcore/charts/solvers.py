@@ -1,6 +1,5 @@
 """The solvers' work as figures: their times, their iterations, and how they scale."""
 
-from collections.abc import Sequence
 from itertools import groupby
 
 import plotly.graph_objects as go
@@ -8,15 +7,12 @@ import plotly.graph_objects as go
 from baselcore.analysis.compare import Comparison
 from baselcore.analysis.scaling import Scaling
 from baselcore.charts.style import GREEN, GREY, axis_title, colour, faded, new_figure
-from baselcore.model import Iteration, Solution, Stop
+from baselcore.model import Solution, Stop
+from baselcore.units import show_seconds
 
 _TIMED_OUT = "Time limit reached"
 _MOST_STEPS_DRAWN = 2000
 _LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}
-
-
-def show_seconds(seconds: float) -> str:
-    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"
 
 
 def solver_times(comparison: Comparison) -> go.Figure:
@@ -45,7 +41,9 @@ def solver_times(comparison: Comparison) -> go.Figure:
         text = f" {show_seconds(run.seconds)}{', timed out' * (run.stop is Stop.TIME)}"
         figure.add_annotation(x=run.seconds, y=name, text=text, xanchor="left", showarrow=False)
     longest = max((run.seconds for run in runs), default=1.0)
-    return figure.update_layout(xaxis_range=[0, 1.4 * longest], legend_traceorder="normal", bargap=0.4)
+    return figure.update_layout(
+        xaxis_range=[0, 1.4 * longest], legend_traceorder="normal", bargap=0.4, yaxis_showgrid=False
+    )
 
 
 def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
@@ -69,10 +67,12 @@ def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
 def residuals_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
     """The ADM's residuals, and by how much each step's portfolio breaks a limit, on a log scale."""
     run = comparison.solutions[solver]
-    figure = _by_iteration(run, "Size, log scale").update_yaxes(type="log", exponentformat="power")
-    _add_steps(figure, run, "primal_residual", "Primal residual", colour(solver), log=True)
-    _add_steps(figure, run, "dual_residual", "Dual residual", GREY, log=True)
-    _add_steps(figure, run, "violation", "Limit broken by", colour("limit"), log=True)
+    figure = _by_iteration(run, "Residual, log scale").update_yaxes(
+        type="log", exponentformat="power", minorloglabels="none"
+    )
+    _add_steps(figure, run, "primal_residual", "Primal", colour(solver), log=True)
+    _add_steps(figure, run, "dual_residual", "Dual", GREY, log=True)
+    _add_steps(figure, run, "violation", "Over a limit", colour("limit"), log=True)
     return figure
 
 
@@ -90,6 +90,7 @@ def time_against_stocks(scaling: Scaling) -> go.Figure:
         marker = {
             "symbol": late.map({True: "triangle-up", False: "circle"}),
             "size": late.map({True: 14, False: 8}),
+            "opacity": 1,
         }
         line = {"x": runs["stocks"], "mode": "lines+markers", "line_color": tint}
         figure.add_scatter(
@@ -107,25 +108,24 @@ def time_against_stocks(scaling: Scaling) -> go.Figure:
 def _by_iteration(run: Solution, y_title: str) -> go.Figure:
     """Axes for a run's steps, with those outside the ADM shaded."""
     figure = new_figure("Step", y_title, height=340, showlegend=True)
-    if not any(step.phase == "adm" for step in run.history):
-        return figure
-    for number, (first, last) in enumerate(_finish_spans(run.history)):
-        figure.add_vrect(
-            first - 0.5,
-            last + 0.5,
-            fillcolor=faded(GREEN, 0.18),
-            line_width=0,
-            layer="below",
-            name="Finish",
-            showlegend=number == 0,
-        )
+    if any(step.phase == "adm" for step in run.history):
+        for phase, steps in groupby(enumerate(run.history, 1), lambda pair: pair[1].phase):
+            numbers, name = [number for number, _ in steps], "MIP" if phase == "mip" else phase.capitalize()
+            if phase != "adm":
+                figure.add_shape(
+                    type="rect",
+                    x0=numbers[0] - 0.5,
+                    x1=numbers[-1] + 0.5,
+                    y0=0,
+                    y1=1,
+                    yref="paper",
+                    fillcolor=faded(GREEN if phase == "finish" else GREY, 0.18),
+                    line_width=0,
+                    layer="below",
+                    name=name,
+                    showlegend=all(shape.name != name for shape in figure.layout.shapes),
+                )
     return figure
-
-
-def _finish_spans(history: Sequence[Iteration]) -> list[tuple[int, int]]:
-    runs = groupby(enumerate(history, 1), lambda pair: pair[1].phase == "adm")
-    numbers = [[number for number, _ in steps] for in_adm, steps in runs if not in_adm]
-    return [(each[0], each[-1]) for each in numbers]
 
 
 def _add_steps(

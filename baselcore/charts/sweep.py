@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from baselcore.analysis.grid import Grid
 from baselcore.analysis.sweep import Sweep
-from baselcore.charts.style import GREY, axis_title, colour, faded, new_figure
+from baselcore.charts.style import GREY, axis_title, colour, new_figure
 from baselcore.charts.weights import stacked_weights
 from baselcore.model import Status
 from baselcore.study import Study
@@ -70,7 +70,7 @@ def heat_map(grid: Grid) -> go.Figure:
         z=risks.reindex(index=grid.targets, columns=grid.limits).to_numpy(float) * risk.unit.scale,
         colorscale=_BLUES,
         colorbar={"title": {"text": axis_title(risk.label, risk.unit), "side": "right"}, "thickness": 14},
-        texttemplate="%{z:.3~g}" if len(grid.limits) <= 15 else None,
+        texttemplate="%{z:.3g}" if len(grid.limits) <= 15 else None,
         hovertemplate=f"{place}{risk.label} %{{z:.3f}}<extra></extra>",
         hoverongaps=False,
         xgap=2,
@@ -100,8 +100,10 @@ def _against_setting(sweep: Sweep, column: str, name: str, unit: Unit, line_colo
             figure.add_trace(_misses(status, x[missed], y[missed]))
         elif missed.any():  # there is no figure to plot, so these sit along the foot of the chart
             figure.add_trace(_misses(status, x[missed], pd.Series(0.04, x[missed])).update(yaxis="y2"))
-    line = {"color": faded(GREY, 0.9), "dash": "dot", "width": 1.5}
-    figure.add_vline(sweep.current * scale, line=line, annotation_text="Now", annotation_position="top right")
+    first, last = sweep.values[0], sweep.values[-1]
+    if 2 * first - last <= sweep.current <= 2 * last - first:  # any further off, it would squash the curve
+        line = {"color": GREY, "dash": "dot", "width": 1.5}
+        figure.add_vline(sweep.current * scale, line=line, annotation_text="Now")
     return figure.update_layout(
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
     )

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from baselcore import __version__
+
 COMMANDS = {
     "app": "Start the dashboard.",
     "data": "Read price files, and show what was understood.",
@@ -55,7 +57,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(package_name="baselcore", message="baselcore %(version)s")
+@click.version_option(__version__, message="baselcore %(version)s")
 def main() -> None:
     """Basel Allocator: choose a stock portfolio under a Basel capital limit.
 

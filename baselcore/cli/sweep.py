@@ -50,7 +50,7 @@ def command(
     if setting == _GRID and (first or last):
         raise InputError("The grid always spans the whole frontier. Drop --from and --to.")
     setting = setting.replace("-", "_")
-    span = {
+    span: dict[str, Any] = {
         end: _read(study, setting, text, end)
         for end, text in (("first", first), ("last", last))
         if text is not None

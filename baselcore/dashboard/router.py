@@ -19,6 +19,7 @@ from pathlib import Path
 import streamlit as st
 
 from baselcore.dashboard import links, running, session, sidebar, view
+from baselcore.dashboard.logo import ICON
 from baselcore.dashboard.markup import escape
 
 PAGES = {
@@ -48,7 +49,7 @@ def guard(page_file: str) -> None:
 
 def route(folder: Path, cold: bool = False) -> None:
     """Draw the page that the address names."""
-    st.set_page_config(page_icon=":material/account_balance:", layout="wide", initial_sidebar_state=320)
+    st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=320)
     user = session.current()
     session.release_on_disconnect(user.token, user)
     if not user.pages:

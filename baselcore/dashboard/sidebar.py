@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import streamlit as st
 
-from baselcore.charts.style import BLUE
 from baselcore.dashboard import controls, saving, session, sliders, state
+from baselcore.dashboard.logo import LOGO
 from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Mandate, Problem
@@ -14,11 +14,6 @@ from baselcore.risk import MEASURES
 from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings
-
-_LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg"
-viewBox="0 0 190 32" width="190" height="32" fill="{BLUE}">
-<path d="M0 4h26v3H0zM1 18h6v10H1zM10 9h6v19h-6zM19 14h6v14h-6z"/>
-<text x="34" y="24" font-family="sans-serif" font-size="20" font-weight="700">Basel Allocator</text></svg>"""
 
 _AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
 
@@ -28,7 +23,7 @@ def draw() -> Callable[[], None]:
     study, problem = state.study(), None
     with suppress(InputError):  # the page says what is wrong, and the controls must stay usable
         problem = state.problem()
-    st.logo(_LOGO, size="medium")
+    st.logo(LOGO, size="medium")
     with st.sidebar:
         st.caption(escape(_summary(study, problem)))
         _settings(study, ("model", "risk", "alpha", "rule"))
@@ -37,8 +32,10 @@ def draw() -> Callable[[], None]:
         with st.container(key="folded", gap="xsmall"):
             _folded(study, problem)
         with st.container(horizontal=True):
-            undo = {"icon": ":material/undo:", "disabled": session.current().previous is None}
-            st.button("Undo", key="undo", type="tertiary", on_click=state.undo, **undo)
+            first = session.current().previous is None
+            st.button(
+                "Undo", "undo", on_click=state.undo, type="tertiary", icon=":material/undo:", disabled=first
+            )
             note = "Go back to the opening settings. The chosen stocks stay."
             st.button("Reset", "reset", note, _reset, type="tertiary", icon=":material/restart_alt:")
 
@@ -55,8 +52,8 @@ def _folded(study: Study, problem: Problem | None) -> None:
         _settings(study, (n for n in Study.model_fields if n in {"rule_alpha", *parameters, "r0_quantile"}))
         for name, words in _AUTOMATIC.items():
             if study.uses(name):
-                unset = {"on_click": state.update, "kwargs": {name: None}}
-                st.button(words, f"{name}.unset", disabled=getattr(study, name) is None, **unset)
+                unset = getattr(study, name) is None
+                st.button(words, f"{name}.unset", on_click=state.update, kwargs={name: None}, disabled=unset)
     with st.expander("Dates and windows", key="fold.dates"):
         controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
         _settings(study, ("stress", "window", "windows", "mean"))

@@ -41,17 +41,15 @@ def changed(old: Study, **changes: Any) -> Study:
     return old.replace(**changes)
 
 
-def update(**changes: Any) -> bool:
+def update(**changes: Any) -> None:
     """Change some settings, as in `st.button(..., on_click=update, kwargs={"c0": 0.3})`.
 
-    If one is refused nothing changes, the next redraw says why, and the answer is False.
+    If one is refused nothing changes, and the next redraw says why.
     """
     try:
         adopt(changed(study(), **changes))
     except InputError as error:
         notify(error)
-        return False
-    return True
 
 
 def notify(error: InputError) -> None:

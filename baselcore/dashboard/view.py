@@ -89,7 +89,12 @@ def table(
     columns = {c: st.column_config.NumberColumn(format=f) for c, f in {**decimal, **(formats or {})}.items()}
     unnamed = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
     words = name.replace("_", " ").replace("-", " ")
-    shown = {"hide_index": unnamed, "column_config": columns, "placeholder": "", "alt": f"Table of {words}"}
+    shown: dict[str, Any] = {
+        "hide_index": unnamed,
+        "column_config": columns,
+        "placeholder": "",
+        "alt": f"Table of {words}",
+    }
     st.dataframe(frame, **shown | options)
     if download is not False:
         saved = frame if download is True else download
@@ -98,7 +103,11 @@ def table(
 
 def download_button(label: str, make: Any, file_name: str, mime: str, **options: Any) -> None:
     """`make` gives the bytes. It runs on the click, on a thread that cannot use `state`."""
-    shown = {"key": f"download.{file_name}", "icon": ":material/download:", "on_click": "ignore"}
+    shown: dict[str, Any] = {
+        "key": f"download.{file_name}",
+        "icon": ":material/download:",
+        "on_click": "ignore",
+    }
     st.download_button(escape(label), make, file_name, mime, **shown | options)
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
+from baselcore import __version__
 from baselcore.analysis import capital, portfolio
 from baselcore.errors import Settings
 from baselcore.market import DataFile, Market, Sample
@@ -143,7 +143,7 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         if study.uses(name) and chosen not in (None, (), {}):
             yield field.title or name, _text(chosen, study.unit(name))
     yield "SHA-256 of the returns", market.digest
-    yield "Version of baselcore", version("baselcore")
+    yield "Version of baselcore", __version__
 
 
 def _text(value: Any, unit: Unit | None = None) -> str:

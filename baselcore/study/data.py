@@ -1,7 +1,7 @@
 """The settings that lead from a source of returns to scenarios."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,13 @@ from pydantic import Field, field_validator
 from baselcore.errors import InputError, Settings
 from baselcore.market import Market, Progress, Sample, Source, fit_kou
 from baselcore.market.bounds import MAX_DAYS, check_shape
-from baselcore.market.tickers import match_tickers
+from baselcore.market.tickers import spellings
 from baselcore.risk import Scenarios, means
 from baselcore.risk.scenarios import WINDOW_COUNT, WINDOW_DAYS
 from baselcore.risk.stress import NAMED_STRESS, PAPER_STRESS, Period, as_day, as_period, worst_twelve_months
 from baselcore.units import TRADING_DAYS, Unit
+
+Figure = TypeVar("Figure")
 
 
 class DataSettings(Settings):
@@ -158,11 +160,12 @@ def build_scenarios(
     return scenarios
 
 
-def by_ticker(figures: dict[str, float], tickers: tuple[str, ...], setting: str) -> dict[str, float]:
+def by_ticker(figures: dict[str, Figure], tickers: tuple[str, ...], setting: str) -> dict[str, Figure]:
     """Figures under the data's own spelling of each ticker."""
-    matched: dict[str, float] = {}
+    spelled = spellings(figures, tickers, setting)
+    matched: dict[str, Figure] = {}
     for name, figure in figures.items():
-        ticker = match_tickers([name], tickers, setting)[0]
+        ticker = spelled[name]
         if ticker in matched:
             raise InputError(f"{ticker} is given twice. Keep one of its figures.", setting)
         matched[ticker] = figure

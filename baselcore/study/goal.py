@@ -32,7 +32,7 @@ class GoalSettings(Settings):
         "risk budget; or the smallest trade that brings current holdings under the capital limit.",
     )
     risk: str = Field(
-        default="cvar",
+        default="variance",
         title="Risk measure (ρ)",
         description="What to minimise, or to hold within the risk budget.",
     )
@@ -45,7 +45,7 @@ class GoalSettings(Settings):
         default="basel3", title="Capital rule", description="The Basel rule that capital is held to."
     )
     c0: Annotated[float, Unit.PORTFOLIO] = Field(
-        default=0.28,
+        default=0.3,
         title="Capital limit (C₀)",
         description="The most capital that the rule may charge, as a share of the portfolio's value.",
     )

@@ -6,12 +6,11 @@ from typing import Any, Self, TypeVar
 
 from baselcore.errors import InputError, Settings
 from baselcore.market import Market
-from baselcore.market.tickers import match_tickers
 from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
 from baselcore.risk import CASH, Scenarios
 from baselcore.solvers import SolverOptions, solve
-from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios
+from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
 from baselcore.study.goal import GoalSettings
 from baselcore.study.holdings import HoldingSettings, value_holdings
 from baselcore.units import Unit
@@ -68,8 +67,7 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
         scenarios = scenarios or self.scenarios(market)
         if self.model == "min-trade" and self.rule_measure is None and self.part(Mandate) == Mandate():
             raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
-        known = (*market.tickers, CASH)
-        limits = {match_tickers([name], known, "stock_limits")[0]: e for name, e in self.stock_limits.items()}
+        limits = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
         return Problem(
             scenarios,
             self.goal,

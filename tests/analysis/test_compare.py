@@ -12,7 +12,7 @@ STUDY = Study(as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009
 
 @pytest.fixture(scope="module")
 def compared():
-    return compare(STUDY.replace(max_iterations=15, solver="cvxpy", finish=False))
+    return compare(STUDY.replace(max_iterations=15, solver="cvxpy"))
 
 
 def answer(solver, problem, weights, seconds, stop=Stop.CONVERGED):
@@ -65,7 +65,7 @@ def test_a_greater_return_is_the_better_one():
             ({"KO": 1}, 2),
             "adm's objective is 25.00% worse than cvxpy's; cvxpy was 1.5 times as fast.",
         ),
-        (({"KO": 1}, 1), (None, 9, Stop.TIME), "Only adm found a portfolio; cvxpy ran out of time."),
+        (({"KO": 1}, 1), (None, 9, Stop.TIME), "Only adm found a portfolio that meets every limit; cvxpy ran out of time."),
     ],
 )
 def test_the_verdict_says_who_won(ours, theirs, sentence):

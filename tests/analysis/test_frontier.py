@@ -11,7 +11,7 @@ from baselcore.analysis.curve import Curve, Point, improved, undominated
 from baselcore.analysis.frontier import FIGURES, adopting, default_rules, frontier, under_rule
 from baselcore.market import Market
 
-STUDY = Study(as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
+STUDY = Study(risk="cvar", as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
 CONVEX = ["none", "basel3"]
 
 

@@ -70,7 +70,7 @@ def test_a_script_needs_no_guard_and_gets_the_same_backtest_from_workers(tmp_pat
 
 def test_a_cluster_without_dask_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with socket.socket() as ours, pytest.raises(InputError, match=r"baselcore\[dask\]"):
+    with socket.socket() as ours, pytest.raises(InputError, match="pip install distributed"):
         list(run_tasks(tasks.scaled, {}, [1], scheduler=unanswered(ours)))
 
 

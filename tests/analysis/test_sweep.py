@@ -6,7 +6,7 @@ from baselcore import InputError, Solution, Status, Stop, Study
 from baselcore.analysis.grid import grid
 from baselcore.analysis.sweep import sweep, sweepable
 
-STUDY = Study(as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
+STUDY = Study(risk="cvar", as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_the_current_value_is_the_one_in_force(setting, now):
 
 
 def test_only_settings_that_the_model_reads_can_be_swept():
-    assert sweepable(Study(rule="basel2.5")) == ["c0", "r0", "alpha", "rule_alpha", "k", "ell"]
+    assert sweepable(Study(risk="cvar", rule="basel2.5")) == ["c0", "r0", "alpha", "rule_alpha", "k", "ell"]
     assert sweepable(Study(model="max-return", risk="variance")) == ["b0"]
     with pytest.raises(InputError, match="does not use 'k'"):
         sweep(STUDY, "k", [3])

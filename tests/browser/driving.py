@@ -17,7 +17,7 @@ from baselcore.dashboard import links
 from baselcore.study import Study
 
 ROOT = Path(__file__).parents[2]
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
 # Python imports `sitecustomize` at start, so this holds in the server and in every worker.
@@ -53,7 +53,8 @@ class Server:
 def launch(playwright):
     """The browser named by BASELCORE_BROWSER, or one on the path, or else Playwright's own."""
     found = os.environ.get("BASELCORE_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    return playwright.chromium.launch(executable_path=found)
+    no_way_out = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(executable_path=found, args=[no_way_out])
 
 
 @contextmanager

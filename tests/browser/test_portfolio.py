@@ -15,12 +15,15 @@ from baselcore.dashboard.markup import escape
 from baselcore.market import DataFile, Files, sample_returns
 from baselcore.study import Study
 from baselcore.study.storage import dump_study
+from baselcore.units import Unit
 
 
 def test_a_manager_tightens_the_cap_until_it_cannot_be_met_and_recovers_in_one_click(visit, tmp_path):
     tab = visit().see("Proved best").see("Binds")
     opening = Study().solve()
-    assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("CVaR") == f"{opening.risk:.2%}"
+    assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("Variance") == Unit.VARIANCE.show(
+        opening.risk
+    )
     expect(tab.main.locator(".js-plotly-plot").first).to_contain_text(opening.weights.idxmax())
 
     tab.type("c0", 60)
@@ -53,7 +56,7 @@ def test_a_manager_tightens_the_cap_until_it_cannot_be_met_and_recovers_in_one_c
 
 
 def test_the_answer_is_checked_against_cvxpy(visit):
-    tab = visit().click("Check with cvxpy").see("The two agree")
+    tab = visit(c0=0.5).click("Check with cvxpy").see("adm and cvxpy reach the same objective")
     expect(tab.main.get_by_role("row").filter(has_text="Time").first).to_contain_text(
         re.compile(r"\d m?s.*\d m?s")
     )

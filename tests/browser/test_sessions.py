@@ -16,14 +16,14 @@ def box(tab, key):
 
 def test_settings_follow_the_user_and_a_link_restores_them(visit):
     tab = visit("portfolio", source=Simulator(stocks=6, seed=3))
-    tab.choose("risk", "Variance").type("c0", 77.5)
-    answer = tab.figure("Variance")
+    tab.choose("risk", "CVaR").type("c0", 77.5)
+    answer = tab.figure("CVaR")
     tab.switch("Mandate")
     expect(box(tab, "c0")).to_have_value("77.5")
     link = tab.page.url
     assert "/mandate?" in link
     tab.follow(link).see("6 stocks")
-    assert tab.figure("Variance") == answer
+    assert tab.figure("CVaR") == answer
     tab.follow(link.replace("c0=0.775", "c0=0.7x")).see("link is damaged").see("6 stocks")
     expect(box(tab, "c0")).to_have_value(f"{100 * Study().c0:g}")
 
@@ -36,7 +36,7 @@ def test_one_users_job_neither_holds_up_another_nor_outlives_its_tab(visit, serv
     researcher.see("Solving with cvxpy")
     until(lambda: len(workers()) > 1)
     manager = visit().type("c0", 55)
-    assert manager.figure("CVaR") and not manager.page.get_by_role("button", name="Cancel").count()
+    assert manager.figure("Variance") and not manager.page.get_by_role("button", name="Cancel").count()
     expect(box(researcher, "c0")).to_have_value("100")
 
     running = workers()
@@ -51,7 +51,7 @@ def test_one_users_job_neither_holds_up_another_nor_outlives_its_tab(visit, serv
 
 def test_a_deep_link_to_a_fresh_server_has_the_sidebar_and_its_settings(browser, tmp_path):
     with serve(tmp_path) as fresh:
-        tab = Tab(browser, fresh.url).open("mandate", c0=0.5)
+        tab = Tab(browser, fresh.url).open("mandate", c0=0.5, risk="cvar")
         expect(tab.page).to_have_title("Mandate · Basel Allocator")
         tab.type("c0", 45).see("Limit 45.00%")
         expect(box(tab, "c0")).to_have_value("45")
@@ -61,7 +61,7 @@ def test_a_deep_link_to_a_fresh_server_has_the_sidebar_and_its_settings(browser,
 
 def test_a_deep_link_opens_every_page(visit):
     assert set(PAGES) == {path.stem for path in (ROOT / "pages").glob("*.py")}
-    tab = visit()
+    tab = visit("portfolio")
     for name, (title, _) in PAGES.items():
         tab.open(name, c0=0.5)
         expect(tab.main.locator("h1").first).to_have_text(title)

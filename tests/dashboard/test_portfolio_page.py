@@ -73,7 +73,7 @@ def test_the_check_survives_a_page_switch_and_belongs_to_its_settings_alone():
     run(app.switch_page("pages/mandate.py"))
     assert job.wait(120) and job.done
     run(app.switch_page("pages/portfolio.py"))
-    assert "The two agree" in text_of(app)
+    assert "adm and cvxpy reach the same objective" in text_of(app)
     assert list(app.table[0].value.columns) == ["adm", "cvxpy"] and "Time" in app.table[0].value.index
     assert not change(app, alpha=0.95).table
     assert change(app, alpha=None).table

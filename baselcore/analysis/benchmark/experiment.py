@@ -70,12 +70,6 @@ def steady(solve: Callable[[Problem], Solution], fresh: Callable[[], Problem]) -
     return sorted(runs, key=lambda solution: solution.seconds)[len(runs) // 2]
 
 
-def cap_violation(figures: Figures | None) -> float | None:
-    if figures is None:
-        return None
-    return max([0.0, *(use.limit.excess(use.value) for use in figures.limits if use.limit.measure)])
-
-
 def _run(job: Job, solver: str, found: Solution) -> Run:
     alone = found.adm if solver == "adm" else None
     return Run(
@@ -88,13 +82,13 @@ def _run(job: Job, solver: str, found: Solution) -> Run:
         found.objective,
         found.bound,
         found.capital,
-        cap_violation(found.figures),
+        found.figures.cap_violation if found.figures else None,
         found.iterations,
         found.phases.get("adm"),
         found.phases.get("finish"),
         found.phases.get("diagnosis"),
         None if alone is None else alone.objective,
-        cap_violation(alone),
+        None if alone is None else alone.cap_violation,
     )
 
 

@@ -55,7 +55,7 @@ def _named_periods() -> None:
         st.selectbox,
         "Stress period",
         shown,
-        lambda name: name == _OTHER or state.update(stress=name),
+        lambda name: None if name == _OTHER else state.update(stress=name),
         "data.named_stress",
         options=list(labels),
         format_func=labels.get,

@@ -35,9 +35,9 @@ _RETURN = Unit.ANNUAL_RETURN
 
 
 class Options(Settings):
-    points: int = Field(POINTS, ge=2, le=60, title="Points on each curve")
+    points: int = Field(default=POINTS, ge=2, le=60, title="Points on each curve")
     zoom: bool = Field(
-        True,
+        default=True,
         title="Zoom to the capped curves",
         description="Turn it off to see every stock, and all of the curve with no cap.",
     )

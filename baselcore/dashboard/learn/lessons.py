@@ -9,11 +9,11 @@ from baselcore.charts.lessons import mixes_chart, sliding_chart, tails_chart
 from baselcore.charts.triangle import path_chart, triangle_chart
 from baselcore.dashboard import session, view
 from baselcore.dashboard.markup import escape
-from baselcore.risk import Basel2, Basel3, Basel25
+from baselcore.risk import Basel2, Basel3, Basel25, Measure
 from baselcore.risk.scenarios import WINDOW_COUNT
 from baselcore.units import Unit
 
-_FORMULAS = {
+_FORMULAS: dict[type[Measure], str] = {
     Basel2: r"\max\left(\mathrm{VaR}_1,\ \frac{k}{m} \sum_{s=1}^m \mathrm{VaR}_s\right)",
     Basel25: r"\text{Basel II} + "
     r"\max\left(\mathrm{sVaR}_1,\ \frac{\ell}{m} \sum_{s=1}^m \mathrm{sVaR}_s\right)",

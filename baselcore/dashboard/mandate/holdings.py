@@ -75,11 +75,10 @@ def _read(key: str) -> None:
     if (upload := st.session_state[key]) is None:
         return
     try:
-        figures = read_figures(upload.getvalue(), upload.name)
+        state.adopt(state.study().replace(holdings=read_figures(upload.getvalue(), upload.name)))
     except InputError as error:
         state.notify(error)
-        return
-    if state.update(holdings=figures):
+    else:
         st.session_state["holdings_read"] = st.session_state.get("holdings_read", 0) + 1
 
 

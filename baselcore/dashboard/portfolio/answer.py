@@ -10,7 +10,7 @@ from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
 from baselcore.model.wording import describe_price
 from baselcore.risk import Measure
-from baselcore.units import Unit
+from baselcore.units import Unit, show_seconds
 
 STATUS_WORDS = {
     Status.OPTIMAL: "Proved best",
@@ -39,12 +39,8 @@ def headline(problem: Problem, solution: Solution, figures: Figures) -> None:
         if solution.gap is None or solution.status is Status.OPTIMAL
         else f" The gap is {solution.gap:.2%}."
     )
-    words = f"{solution.message}{gap} Solved by {solution.solver} in {duration(solution.seconds)}."
+    words = f"{solution.message}{gap} Solved by {solution.solver} in {show_seconds(solution.seconds)}."
     st.markdown(f":{badge}-badge[{STATUS_WORDS[solution.status]}] :small[{escape(words)}]")
-
-
-def duration(seconds: float) -> str:
-    return f"{1000 * seconds:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
 
 
 def stats(problem: Problem, figures: Figures) -> list[view.Stat]:

@@ -5,17 +5,16 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from baselcore.analysis.compare import Comparison
+from baselcore.analysis.compare import Comparison, verdict
 from baselcore.charts.portfolio import paired_chart
 from baselcore.dashboard import running, solving, state, tasks, view
 from baselcore.dashboard.markup import escape
-from baselcore.dashboard.portfolio.answer import STATUS_WORDS, duration
+from baselcore.dashboard.portfolio.answer import STATUS_WORDS
 from baselcore.model import Problem, Solution, Status, Stop
 from baselcore.solvers import SolverOptions
 from baselcore.solvers.options import MIP_SECONDS
-from baselcore.units import Unit
+from baselcore.units import Unit, show_seconds
 
-_SAME = 1e-5
 _LONGER = "longer search"
 
 
@@ -62,7 +61,7 @@ def longer_search(problem: Problem, solution: Solution) -> None:
 
 
 def _side_by_side(comparison: Comparison, key: str) -> None:
-    st.markdown(f"**{escape(_verdict(comparison))}**")
+    st.markdown(f"**{escape(verdict(comparison, *comparison.solutions))}.**")
     left, right = st.columns(2, gap="large")
     columns = {name: _column(comparison.problem, found) for name, found in comparison.solutions.items()}
     left.table(pd.DataFrame(columns).dropna(how="all").fillna("–").map(escape).rename(index=escape))
@@ -83,25 +82,5 @@ def _column(problem: Problem, found: Solution) -> dict[str, Any]:
         "Proved bound": show(goal.unit, found.bound),
         "Expected return": show(Unit.ANNUAL_RETURN, found.expected_return),
         "Capital": show(Unit.PORTFOLIO, found.capital),
-        "Time": duration(found.seconds) + " (the time limit)" * (found.stop is Stop.TIME),
+        "Time": show_seconds(found.seconds) + " (the time limit)" * (found.stop is Stop.TIME),
     }
-
-
-def _verdict(comparison: Comparison) -> str:
-    solutions = comparison.solutions
-    fitting = {
-        name: found.figures for name, found in solutions.items() if found.figures and found.meets_limits
-    }
-    if not fitting:
-        proved = [name for name, found in solutions.items() if found.status is Status.INFEASIBLE]
-        return (
-            f"Neither found a portfolio{f', and {proved[-1]} proved that there is none' if proved else ''}."
-        )
-    if len(fitting) == 1:
-        return f"Only {next(iter(fitting))} found a portfolio that meets every limit."
-    gaps = {name: comparison.gap(figures.objective) or 0.0 for name, figures in fitting.items()}
-    better, worse = sorted(gaps, key=gaps.__getitem__)
-    goal = comparison.problem.minimize.label
-    if gaps[worse] <= _SAME:
-        return f"The two agree: {goal} is the same to one part in {1 / _SAME:,.0f}."
-    return f"The better answer is from {better}: {goal} is {100 * gaps[worse]:.3g}% worse with {worse}."

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 from pydantic import Field
 
-from baselcore.analysis.scaling import SECONDS, SIZES, Scaling, scaling, why_no_scaling
+from baselcore.analysis.scaling import SECONDS, SIZES, Scaling, describe_scaling, scaling, why_no_scaling
 from baselcore.charts.solvers import time_against_stocks
 from baselcore.dashboard import controls, running, state, view
 from baselcore.dashboard.markup import escape
@@ -17,7 +17,7 @@ from baselcore.errors import Settings
 
 class Options(Settings):
     simulated: bool = Field(
-        True,
+        default=True,
         title=f"Use a simulated market of {SIZES[0]} to {SIZES[-1]} stocks",
         description="Otherwise the runs use more and more of your own stocks.",
     )
@@ -28,7 +28,7 @@ def panel() -> None:
     if reason := why_no_scaling(study):
         st.info(escape(reason))
         return
-    view.headline("How does each solver's time grow with the number of stocks?")
+    answer = st.container()
     race.tuning()
     simulated = controls.kept("solvers.options", Options(), ["simulated"]).simulated
     st.caption(
@@ -47,7 +47,14 @@ def panel() -> None:
         button="Time the solvers",
         live=lambda job: _chart(latest(job)),
     )
-    if job and not job.active and (result := latest(job)):
+    result = latest(job) if job and not job.active else None
+    with answer:
+        view.headline(
+            describe_scaling(result)
+            if result
+            else "How does each solver's time grow with the number of stocks?"
+        )
+    if result:
         _chart(result)
         table = result.table()
         columns = {

@@ -14,7 +14,7 @@ from baselcore.dashboard.partials import growing, latest
 from baselcore.model import Solution, Stop
 from baselcore.solvers.options import MIP_SECONDS
 from baselcore.study import Study
-from baselcore.units import Unit
+from baselcore.units import Unit, show_seconds
 
 _TUNING = ("sigma", "beta", "max_iterations", "time_limit")
 _MOST_STOCKS_UNASKED = 50
@@ -70,12 +70,12 @@ def tuning() -> None:
 
 def any_solver() -> Study:
     """The study without its choice of solver, on which no comparison depends."""
-    return state.study().replace(solver="adm", finish=True, thorough=False)
+    return state.study().replace(solver="adm")
 
 
 def _stat(run: Solution) -> view.Stat:
     note = run.status.replace("_", " ") + ", timed out" * (run.stop is Stop.TIME)
-    return view.Stat(run.solver, charts.show_seconds(run.seconds), note, run.message)
+    return view.Stat(run.solver, show_seconds(run.seconds), note, run.message)
 
 
 def _table(result: Comparison | None) -> None:
@@ -97,7 +97,8 @@ def _table(result: Comparison | None) -> None:
         escape(
             f"The objective and its proved bound are {goal.label}, in {goal.unit}. The gap is how much "
             "worse it is than the best answer that meets every limit, so it is negative only for an iterate "
-            "that breaks one. Times include set-up but no imports; adm's includes the row above it."
+            "that breaks one. Times include set-up but no imports; adm's includes the ADM iterations, which "
+            "it stops early for the finish. Turn off the finish in the sidebar to let them run on."
         )
     )
 
@@ -122,7 +123,7 @@ def _iterations(result: Comparison) -> None:
         steps = sum(step.phase == "adm" for step in run.history)
         view.section(
             f"{name}, step by step",
-            f"{steps:,} ADM iterations and {len(run.history) - steps:,} other steps. {run.message}",
+            f"ADM iterations: {steps:,}. {run.message}",
         )
         if not run.history:
             continue

@@ -89,7 +89,7 @@ def _comparison(pinned: Result, current: Result) -> None:
         ["Pinned", "Current", "Change"],
         float,
     ).mul([row.unit.scale for row in rows], axis=0)
-    view.table(table, "comparison", {"Pinned": "%.3f", "Current": "%.3f", "Change": "%+.3f"})
+    view.table(table.round(8) + 0.0, "comparison", {"Pinned": "%.3f", "Current": "%.3f", "Change": "%+.3f"})
     left, right = st.columns(2, gap="medium")
     with left:
         view.section("Weights")

@@ -88,7 +88,7 @@ def _run(label: str, key: str, analysis: Callable[..., Any], draw: Callable[[Any
         work,
         label=label,
         button=button,
-        live=lambda job: (part := latest(job)) and draw(part),
+        live=lambda job: draw(part) if (part := latest(job)) else None,
     )
     if job is None:
         st.caption("With these settings each solve may take seconds, so this waits for you.")
