@@ -65,7 +65,11 @@ def test_a_greater_return_is_the_better_one():
             ({"KO": 1}, 2),
             "adm's objective is 25.00% worse than cvxpy's; cvxpy was 1.5 times as fast.",
         ),
-        (({"KO": 1}, 1), (None, 9, Stop.TIME), "Only adm found a portfolio that meets every limit; cvxpy ran out of time."),
+        (
+            ({"KO": 1}, 1),
+            (None, 9, Stop.TIME),
+            "Only adm found a portfolio that meets every limit; cvxpy ran out of time.",
+        ),
     ],
 )
 def test_the_verdict_says_who_won(ours, theirs, sentence):

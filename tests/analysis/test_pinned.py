@@ -11,7 +11,8 @@ def result(weights, **settings):
 
 
 def test_both_portfolios_are_measured_by_both_studies_measures():
-    pinned, current = result({"KO": 1.0}, ell=6), result({"KO": 0.5, "XOM": 0.5}, ell=9, risk="variance")
+    pinned = result({"KO": 1.0}, ell=6, risk="cvar")
+    current = result({"KO": 0.5, "XOM": 0.5}, ell=9, risk="variance")
     rows = {row.label: row for row in side_by_side(pinned, current)}
     assert {"CVaR", "Variance"} < set(rows)
     old, new = (rows[f"{Basel3.label}, ell {ell}"] for ell in (6, 9))

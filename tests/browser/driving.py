@@ -17,6 +17,7 @@ from baselcore.dashboard import links
 from baselcore.study import Study
 
 ROOT = Path(__file__).parents[2]
+COMMANDS = Path(sys.executable).parent
 PATIENCE_MS = 60_000
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
@@ -58,8 +59,8 @@ def launch(playwright):
 
 
 @contextmanager
-def serve(folder):
-    """A fresh server on a free port, with its cache and its log in `folder`, and no way out."""
+def serve(folder, commands=COMMANDS):
+    """A fresh `baselcore app` on a free port, with its cache and its log in `folder`, and no way out."""
     (folder / "sitecustomize.py").write_text(NO_NETWORK)
     with socket.socket() as probe, socket.socket() as dead_end, (folder / "log").open("w") as log:
         probe.bind(("127.0.0.1", 0))
@@ -71,8 +72,7 @@ def serve(folder):
         environment = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
         environment |= dict.fromkeys(("http_proxy", "https_proxy", "all_proxy"), proxy)
         environment |= {"PYTHONPATH": str(folder), "BASELCORE_CACHE": str(folder / "cache")}
-        options = [f"--server.port={port}", "--server.address=127.0.0.1", "--server.headless=true"]
-        command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), *options]
+        command = [commands / "baselcore", "app", f"--port={port}", "--address=127.0.0.1", "--no-browser"]
         with subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log) as process:
             try:
                 _wait_for_port(port, process, folder / "log")

@@ -14,7 +14,7 @@ from baselcore.charts.solvers import objective_by_iteration, solver_times, time_
 from baselcore.charts.sweep import heat_map, sweep_objective, sweep_usage
 from baselcore.market import Market
 
-STUDY = Study(as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
+STUDY = Study(as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38, risk="cvar")
 
 
 def traces(figure):

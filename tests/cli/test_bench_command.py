@@ -69,7 +69,7 @@ def test_the_other_measurements_run(tmp_path, monkeypatch):
         "3-point",
         "60 simulated",
         "4,400 days",
-        "15,120",
+        "15,117 returns",
         "median of",
     ):
         assert expected in text

@@ -71,7 +71,7 @@ def test_a_dask_cluster_gives_the_same_grid():
         (("sweep", "k"), "does not use 'k'"),
         (("sweep", "r0", "--from", "5%"), "daily decimal"),
         (("sweep", "c0", "--from", 0.5, "--to", 0.4), "--from"),
-        (("sweep", "alpha", "--from", 90, "--to", 99), "such as 0.9"),
+        (("sweep", "alpha", "--risk", "cvar", "--from", 90, "--to", 99), "such as 0.9"),
         (("sweep", "grid", "--steps", 0), "--steps"),
         (("sweep", "grid", "--from", 0.2), "Drop --from"),
     ],

@@ -6,6 +6,7 @@ import pytest
 from baselcore.analysis.backtest import BacktestSettings
 from baselcore.dashboard import running
 from baselcore.dashboard.backtest import setup, tasks
+from baselcore.study import Study
 from tests.analysis.backtest.markets import STUDY, market
 from tests.dashboard.driving import change, finish_jobs, open_page, run, text_of
 
@@ -45,7 +46,7 @@ def test_a_result_is_shown_only_for_its_own_settings():
     run(run(app).button(key="backtest.start").click())
     assert "a year after costs" in text_of(finish_jobs(app))
     assert "a year after costs" not in text_of(change(app, c0=0.5))
-    assert "a year after costs" in text_of(change(app, c0=0.28))
+    assert "a year after costs" in text_of(change(app, c0=Study().c0))
     assert "a year after costs" not in text_of(run(app.number_input(key="walk.cost").set_value(0.5)))
 
 

@@ -108,7 +108,9 @@ def test_adopting_a_point_keeps_the_curves_and_a_new_limit_traces_them_again():
     run(app.slider("frontier.point").set_value(3))
     started = AtOnce.started
     run(app.button("frontier.adopt").click())
-    assert study_of(app).rule == "none" and study_of(app).solve().weights["AAPL"] == pytest.approx(1)
+    adopted = study_of(app)
+    assert adopted.rule == "none"
+    assert adopted.solve().weights.iloc[adopted.scenarios().mean.argmax()] == pytest.approx(1)
     assert AtOnce.started == started
     change(app, rule="basel3", c0=0.01)
     assert "No portfolio" in text_of(app) and "50.00% capital" not in text_of(app)
@@ -129,9 +131,11 @@ def test_a_sweep_takes_its_ends_in_display_units_and_refuses_reversed_ones():
     app = show(open_page("what_if", **TINY), "what_if", "Sweep a setting")
     app.number_input("what_if.steps").set_value(2)
     app.number_input("what_if.c0.PORTFOLIO.first").set_value(50)
-    show(app.number_input("what_if.c0.PORTFOLIO.last").set_value(60).root, "what_if", "Sweep a setting")
+    app.number_input("what_if.c0.PORTFOLIO.last").set_value(60)
+    show(app, "what_if", "Sweep a setting")
     assert "from 50.00% to 60.00%" in text_of(app)
-    show(app.number_input("what_if.c0.PORTFOLIO.last").set_value(40).root, "what_if", "Sweep a setting")
+    app.number_input("what_if.c0.PORTFOLIO.last").set_value(40)
+    show(app, "what_if", "Sweep a setting")
     assert "Start it below its end" in text_of(app) and not charts(app)
 
 
@@ -139,7 +143,8 @@ def test_timing_runs_wait_for_a_click_and_do_not_apply_to_the_smallest_trade():
     app = open_page("what_if", **TINY)
     app.session_state["solvers.options"] = growth.Options(simulated=False)
     assert not charts(show(app, "solvers", "Time against size"))
-    show(app.button("timing.start").click().root, "solvers", "Time against size")
+    app.button("timing.start").click()
+    show(app, "solvers", "Time against size")
     assert "At 3 stocks adm took" in text_of(app)
     app.session_state["session"].study = study_of(app).replace(model="min-trade", holdings={"KO": 1})
     assert "one size only" in text_of(show(app, "solvers", "Time against size"))

@@ -6,6 +6,7 @@ import pytest
 
 from baselcore.dashboard.jobs import Stage
 from baselcore.dashboard.redraw import redraw_seconds
+from baselcore.risk import CVaR
 from baselcore.study import Study
 from tests.dashboard.driving import APP, change, finish_jobs, open_page, run, study_of, text_of, until
 from tests.dashboard.test_settings import SMALL
@@ -44,7 +45,7 @@ def test_it_opens_on_a_cap_that_binds_with_its_price_and_its_range():
     assert least <= 100 * Study().c0 < free
     lines = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1:]
     assert [line["name"].split()[0] for line in lines] == ["VaR", "CVaR"]
-    assert lines[1]["x"][0] == pytest.approx(100 * Study().solve().risk)
+    assert lines[1]["x"][0] == pytest.approx(100 * CVaR().value(Study().scenarios(), Study().solve().weights))
 
 
 def test_the_answer_does_not_depend_on_what_was_solved_before():
@@ -75,8 +76,8 @@ def test_the_check_survives_a_page_switch_and_belongs_to_its_settings_alone():
     run(app.switch_page("pages/portfolio.py"))
     assert "adm and cvxpy reach the same objective" in text_of(app)
     assert list(app.table[0].value.columns) == ["adm", "cvxpy"] and "Time" in app.table[0].value.index
-    assert not change(app, alpha=0.95).table
-    assert change(app, alpha=None).table
+    assert not change(app, rule_alpha=0.95).table
+    assert change(app, rule_alpha=None).table
 
 
 def test_a_slow_solve_is_a_job_that_hides_the_old_answer_and_can_be_cancelled_or_replaced():

@@ -45,7 +45,7 @@ def test_a_slider_stretches_to_any_value(c0):
 
 
 def test_unused_settings_are_hidden_and_a_budget_does_not_outlive_its_measure():
-    app = open_page(**SMALL)
+    app = open_page(**SMALL, risk="cvar")
     assert {"c0", "r0", "alpha", "ell"} <= keys(app) and not {"b0", "k", "m_c"} & keys(app)
     run(app.selectbox(key="model").set_value("max-return"))
     assert "b0" in keys(app) and not {"c0", "r0", "rule"} & keys(app)
@@ -81,9 +81,9 @@ def test_a_study_in_error_can_be_mended_from_the_sidebar():
 
 def test_settings_survive_a_page_switch_and_reach_the_link():
     app = open_page(**SMALL)
-    run(app.selectbox(key="risk").set_value("variance"))
+    run(app.selectbox(key="risk").set_value("cvar"))
     run(app.switch_page("pages/mandate.py"))
-    assert app.selectbox(key="risk").value == "variance" and app.query_params["risk"] == "variance"
+    assert app.selectbox(key="risk").value == "cvar" and app.query_params["risk"] == "cvar"
 
 
 def test_a_mangled_link_gives_a_message_and_a_working_page():

@@ -1,5 +1,7 @@
 """Time limits, progress and cancellation."""
 
+from dataclasses import replace
+
 import pytest
 
 import baselcore as bc
@@ -32,7 +34,10 @@ def test_cancelling_in_any_phase_keeps_the_best_portfolio_so_far(problem, phase)
     solution = bc.solve(problem, progress=steps.append, cancel=cancel)
     assert (solution.stop, solution.status, steps[-1].phase) == ("cancelled", "feasible", phase)
     assert_meets_limits(problem, solution)
-    assert solution.objective <= min(s.objective for s in solution.history if s.violation < 1e-9) + 1e-12
+    stand_in = bc.solve(replace(problem, minimize=bc.CVaR(0.93)))
+    seen = [problem.objective(stand_in.weights.to_numpy())]
+    seen += [step.objective for step in solution.history if step.violation < 1e-9]
+    assert solution.objective <= min(seen) + 1e-12
 
 
 @pytest.mark.parametrize("options", [{}, {"finish": False}, {"solver": "adm-paper"}, {"thorough": True}])

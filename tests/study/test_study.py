@@ -4,7 +4,7 @@ import pytest
 from baselcore.errors import InputError
 from baselcore.market import Simulator
 from baselcore.model import Mandate, NegativeReturn, Turnover
-from baselcore.risk import FRTB, Basel3, Basel25, CVaR, VaR
+from baselcore.risk import FRTB, Basel3, Basel25, VaR, Variance
 from baselcore.study import Study
 
 SMALL = Study(as_of="2012-03-01", tickers=("KO", "JNJ", "AAPL", "WMT"), windows=5, risk="variance")
@@ -12,7 +12,7 @@ SMALL = Study(as_of="2012-03-01", tickers=("KO", "JNJ", "AAPL", "WMT"), windows=
 
 def test_the_default_study_is_solved_with_a_cap_that_binds():
     study = Study()
-    assert study.measures == (CVaR(0.99), Basel3(0.98, 6))
+    assert study.measures == (Variance(), Basel3(0.98, 6))
     solution = study.solve()
     assert solution.status == "optimal"
     assert solution.capital == pytest.approx(study.c0)
@@ -76,7 +76,7 @@ def test_bad_input_names_its_cause_and_its_setting(changes, words, setting):
 @pytest.mark.parametrize(
     ("changes", "used"),
     [
-        ({}, "risk alpha rule rule_alpha c0 ell horizon r0 r0_quantile"),
+        ({"risk": "cvar"}, "risk alpha rule rule_alpha c0 ell horizon r0 r0_quantile"),
         ({"risk": "variance", "rule": "none", "r0": 0}, "risk rule r0"),
         ({"model": "max-return", "risk": "basel2.5"}, "risk alpha k ell horizon b0"),
         ({"model": "min-trade", "rule": "frtb"}, "rule rule_alpha c0 m_c"),
