@@ -32,6 +32,11 @@ class Unit(StrEnum):
         return f"{round(value * self.scale, decimals) + 0.0:.{decimals}f}{suffix}"
 
 
+def annual_volatility(variance: float) -> float:
+    """The standard deviation over a year that a daily variance stands for."""
+    return math.sqrt(TRADING_DAYS * variance)
+
+
 def show_seconds(seconds: float) -> str:
     """A duration as it reads in a sentence."""
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"

@@ -92,8 +92,9 @@ def _watch(job: Job, key: str, live: Callable[[Job], object] | None) -> None:
     else:
         text = f"{job.label}: {job.text or 'working'} ({job.seconds:.0f} s)"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.progress(min(max(float(job.share or 0), 0.0), 1.0), escape(text))
+        # On the right, the toolbar of a table or chart below would cover the button.
         st.button("Cancel", key=key, icon=":material/stop:", on_click=job.cancel)
+        st.progress(min(max(float(job.share or 0), 0.0), 1.0), escape(text))
     if live is not None:
         with view.guarded(f"{key}.remedy"):
             live(job)

@@ -10,7 +10,7 @@ from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
 from baselcore.model.wording import describe_price
 from baselcore.risk import Measure
-from baselcore.units import Unit, show_seconds
+from baselcore.units import Unit, annual_volatility, show_seconds
 
 STATUS_WORDS = {
     Status.OPTIMAL: "Proved best",
@@ -19,11 +19,7 @@ STATUS_WORDS = {
     Status.NOT_FOUND: "None found",
     Status.VIOLATES_LIMITS: "Breaks a limit",
 }
-_UNIT_NOTES = {
-    Unit.DAILY_LOSS: "Loss in a day",
-    Unit.VARIANCE: "Of daily losses",
-    Unit.PORTFOLIO: "Of the portfolio",
-}
+_UNIT_NOTES = {Unit.DAILY_LOSS: "Loss in a day", Unit.PORTFOLIO: "Of the portfolio"}
 _MOST_LIMITS = 3
 
 
@@ -57,7 +53,12 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
 
 
 def measure_stat(measure: Measure, value: float, limit: float | None = None) -> view.Stat:
-    note = _UNIT_NOTES.get(measure.unit, "") if limit is None else f"Limit {measure.unit.show(limit)}"
+    if limit is not None:
+        note = f"Limit {measure.unit.show(limit)}"
+    elif measure.unit is Unit.VARIANCE:
+        note = f"Volatility {annual_volatility(value):.1%} a year"
+    else:
+        note = _UNIT_NOTES.get(measure.unit, "")
     if measure.is_rule:
         return view.Stat(f"Capital, {measure.label}", measure.unit.show(value), note)
     level = getattr(measure, "alpha", None)
