@@ -15,7 +15,7 @@ run: setup
 	$(BIN)/baselcore app
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: setup
 	$(BIN)/python -m pip install --disable-pip-version-check --quiet --editable '.[lint]'
