@@ -13,14 +13,10 @@ import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from baselcore.dashboard.router import PAGES
 from tests.browser.driving import ROOT, Tab, launch, serve
-
-PRIMARY_COLOUR = (
-    """() => getComputedStyle(document.querySelector('button[kind="primary"]')).backgroundColor"""
-)
 
 
 def install(folder: Path, source: str | None) -> Path:
@@ -53,13 +49,13 @@ def check_dashboard(folder: Path, commands: Path) -> None:
         tab = Tab(launch(playwright), server.url).open().see("20 stocks")
         for name, (title, _) in PAGES.items():
             assert title in tab.open(name).main.locator("h1").first.inner_text()
-        shown = tab.open("backtest").page.evaluate(PRIMARY_COLOUR)
-        assert shown == theme_colour(), f"the theme is missing: buttons are {shown}"
+        expect(tab.page.get_by_test_id("stApp")).to_have_css("color", text_colour())
 
 
-def theme_colour() -> str:
+def text_colour() -> str:
+    """That of our own theme, which differs from Streamlit's."""
     config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
-    return "rgb({}, {}, {})".format(*bytes.fromhex(config["theme"]["light"]["primaryColor"][1:]))
+    return "rgb({}, {}, {})".format(*bytes.fromhex(config["theme"]["light"]["textColor"][1:]))
 
 
 def main(source: str | None = None) -> None:
