@@ -156,7 +156,11 @@ def _has_riskless_swap(variance: Spread) -> bool:
 
 def _boldest(problem: Problem, solve: Solver, safest: Point) -> Point | Failure:
     """The greatest return and then, as portfolios may tie, the least risk at that return."""
-    most = _point(problem, solve(replace(problem, minimize=NegativeReturn()), safest.weights))
+    boldest = replace(problem, minimize=NegativeReturn())
+    # A warm start shortens a search, and the other end is no neighbour: it serves only if nothing else fits.
+    most = _point(problem, solve(boldest, None))
+    if isinstance(most, Failure):
+        most = _point(problem, solve(boldest, safest.weights))
     if isinstance(most, Failure):
         return most
     best = _point(problem, solve(replace(problem, min_return=most.expected_return), most.weights))

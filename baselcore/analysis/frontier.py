@@ -11,7 +11,7 @@ from baselcore.analysis.attempt import attempt
 from baselcore.analysis.curve import Curve, Point, improved, trace
 from baselcore.errors import InputError
 from baselcore.market import Market
-from baselcore.model import Cap, Problem, Solution
+from baselcore.model import Cap, Problem, Solution, Status
 from baselcore.risk import MEASURES, Basel3, Basel25, Measure, Scenarios
 from baselcore.solvers.control import Cancel
 from baselcore.study import Study
@@ -128,7 +128,8 @@ def describe_curve(curve: Curve) -> str:
         return f"With no cap the frontier reaches {top}."
     where = f"On {Unit.PORTFOLIO.show(curve.cap.limit)} capital, {curve.label}"
     if curve.cut_short:
-        return f"{where} ends the frontier at {top}."
+        proved = curve.points[-1].status is Status.OPTIMAL
+        return f"{where} ends the frontier at {top}{'' if proved else ', the most that a search found'}."
     binding = sum(point.binds for point in curve.points)
     effect = f"binds at {binding} of {len(curve.points)} points" if binding else "binds at no point"
     return f"{where} {effect}, and the frontier reaches {top}."

@@ -8,7 +8,7 @@ import pytest
 
 from baselcore import Basel3, Basel25, CVaR, InputError, Status, Study, Variance
 from baselcore.analysis.curve import Curve, Point, improved, undominated
-from baselcore.analysis.frontier import FIGURES, adopting, default_rules, frontier, under_rule
+from baselcore.analysis.frontier import FIGURES, adopting, default_rules, describe_curve, frontier, under_rule
 from baselcore.market import Market
 
 STUDY = Study(risk="cvar", as_of="2012-03-01", window=120, windows=3, stress="2008-06-01:2009-03-01", c0=0.38)
@@ -173,3 +173,11 @@ def test_the_table_has_every_point_with_its_weights(traced):
 def test_bad_requests_are_refused(points, rules):
     with pytest.raises(InputError):
         frontier(STUDY, points, rules)
+
+
+def test_a_searched_end_is_as_high_as_a_solve_of_its_own_and_is_not_called_proved():
+    study = Study(rule="basel2.5")
+    curve = frontier(study, 2, ["basel2.5"]).curves[0]
+    alone = study.replace(model="max-return", risk="basel2.5", b0=study.c0).solve()
+    assert curve.points[-1].expected_return >= alone.expected_return * (1 - 1e-6)
+    assert describe_curve(curve).endswith("the most that a search found.")

@@ -58,6 +58,8 @@ def test_data_that_starts_after_the_crisis_leads_to_another_stress_period():
     assert "is not covered" in text_of(app)
     run(app.button(key="data.answer.remedy").click())
     assert "all 4 stocks" in text_of(app)
+    run(app.text_input(key="data.stress").set_value(" 2020-01-02:2021-01-04"))
+    assert tuple(map(str, study_of(app).stress)) == ("2020-01-02", "2021-01-04")
     run(app.selectbox(key="data.named_stress").set_value("2020"))
     assert study_of(app).stress == NAMED_STRESS["2020"]
 

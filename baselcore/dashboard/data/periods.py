@@ -23,7 +23,14 @@ def draw() -> None:
                 controls.setting(name)
     with stressed:
         _named_periods()
-        controls.setting("stress", label="Or any dates, as FROM:TO")
+        controls.bound(
+            st.text_input,
+            "Or any dates, as FROM:TO",
+            ":".join(map(str, scenarios.stress)) if scenarios else "",
+            lambda text: state.adopt(state.changed(state.study(), stress=text.strip())),
+            "data.stress",
+            placeholder="2007-06-01:2009-06-01",
+        )
         st.button(
             "Use the worst twelve months for the current portfolio",
             key="data.worst",
