@@ -48,17 +48,22 @@ def describe_failure(
 
 
 def describe_price(problem: Problem, use: LimitUse) -> str | None:
-    """What loosening a binding limit by one displayed unit would do to the objective."""
+    """How fast the objective moves as a binding limit is loosened, in the displayed units."""
     if not use.shadow_price:
         return None
     limit, goal = use.limit, problem.minimize
     change = limit.sign * use.shadow_price / limit.unit.scale
-    step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "one percentage point")
-    amount = re.sub("%( a year)?$", r" points\1", goal.unit.show(abs(change)))
+    step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "percentage point")
     return (
-        f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} by {step} "
-        f"{'raises' if change > 0 else 'lowers'} {goal.label} by {amount}."
+        f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} "
+        f"{'raises' if change > 0 else 'lowers'} {goal.label} at a rate of {_points(goal.unit, change)} "
+        f"per {step}."
     )
+
+
+def _points(unit: Unit, difference: float) -> str:
+    """The size of a difference, which in percent could be taken for a relative one."""
+    return re.sub("%( a year)?$", r" points\1", unit.show(abs(difference)))
 
 
 def _in_request(conflict: Conflict) -> bool:
@@ -103,7 +108,7 @@ def _arithmetic(problem: Problem) -> str:
 def _misses(figures: Figures) -> str:
     misses = [
         f"it misses the {use.limit.label} of {use.limit.unit.show(use.limit.bound)} "
-        f"by {use.limit.unit.show(abs(use.value - use.limit.bound))}"
+        f"by {_points(use.limit.unit, use.value - use.limit.bound)}"
         for use in figures.limits
         if not use.met
     ]

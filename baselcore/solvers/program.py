@@ -74,6 +74,7 @@ def by_simplex(program: Program, seconds: float = np.inf) -> Answer | None:
     for option, value in (
         ("output_flag", False),
         ("presolve", "off"),
+        ("simplex_scale_strategy", 0),  # the programs come scaled
         ("primal_feasibility_tolerance", 10 * _FEASIBILITY),
         ("dual_feasibility_tolerance", _FEASIBILITY),
         ("small_matrix_value", 1e-12),

@@ -18,7 +18,7 @@ from baselcore.solvers.options import SolverOptions
 from baselcore.solvers.task import Task, is_convex, terms_of
 
 # The finish needs only to know which stocks and days matter, and finds the rest sooner than the ADM would.
-_WARM_UP = replace(TUNED, max_iterations=12, most_windows=64)
+_WARM_UP = replace(TUNED, max_iterations=8, most_windows=64)
 _EXPLORE = replace(TUNED, max_iterations=80, beta=1.0, growth=1.04, most_windows=6)
 _STIFFNESSES = (0.3, 1.0, 3.0)
 _GREATEST_PENALTY = 1e8

@@ -56,5 +56,7 @@ def test_a_price_in_words():
     problem = binding(MARKET, bc.CVaR(0.8), bc.Basel3(0.92), 0.3)
     use = bc.solve(problem).limits[0]
     words = describe_price(problem, use)
-    assert "capital limit by one percentage point lowers CVaR by" in words
-    assert float(words.split()[-2]) == pytest.approx(-use.shadow_price, rel=0.01)
+    assert "capital limit lowers CVaR at a rate of" in words and words.endswith(
+        "points per percentage point."
+    )
+    assert float(words.split()[-5]) == pytest.approx(-use.shadow_price, rel=0.01)
