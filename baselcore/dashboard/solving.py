@@ -9,11 +9,13 @@ from baselcore.dashboard import running, session, state, view
 from baselcore.dashboard.tasks import solve_slowly
 from baselcore.model import Figures, Problem, Solution
 from baselcore.solvers import SolverOptions
+from baselcore.solvers.task import terms_of
 from baselcore.study import Study
 
 # Returns in the problem, above which a solve takes more than a few seconds.
 _MOST_CONVEX_CELLS = 3_000_000
 _MOST_NONCONVEX_CELLS = 600_000
+_MOST_TAIL_DAYS = 8_000  # and days beyond VaR, over all the windows that a charge averages
 _KEPT = 24
 
 
@@ -59,7 +61,10 @@ def is_quick(study: Study, problem: Problem) -> bool:
 def is_large(problem: Problem) -> bool:
     days = max((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=0)
     cells = days * len(problem.scenarios.tickers)
-    return cells > (_MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS)
+    tails = sum(term.tail_days for gauge in problem.gauges.values() for term in terms_of(gauge))
+    return tails > _MOST_TAIL_DAYS or cells > (
+        _MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS
+    )
 
 
 def superseded() -> bool:

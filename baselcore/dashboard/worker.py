@@ -73,4 +73,5 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         _keep_watch(int(sys.argv[1]))
     else:
-        _work()
+        with suppress(BrokenPipeError):  # the server has ended
+            _work()

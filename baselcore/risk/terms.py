@@ -44,6 +44,11 @@ class Term:
         """How many of its worst days each window ignores. A term that ignores none is convex."""
         return 0 if self.tail.averaged else len(self.rank_weights) - 1
 
+    @property
+    def tail_days(self) -> int:
+        """How many losses one side rests on, at most: each of its windows' tails."""
+        return len(self.rank_weights) * int((self.sides.stop - self.sides.first).max())
+
     def window_values(self, weights: Array) -> Array:
         """A portfolio's VaR or CVaR in each window, newest first."""
         return self.window_values_of(self.windows.losses(weights))

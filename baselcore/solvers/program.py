@@ -1,5 +1,6 @@
-"""A small dense linear or quadratic program, and the libraries that solve it."""
+"""A small linear or quadratic program, and the libraries that solve it."""
 
+import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.risk import Array
+from baselcore.solvers.matrix import Matrix, by_rows, dense
 
 _FEASIBILITY = 1e-10
 _SMALL_LINEAR = 70  # variables, beyond which a sparse solver overtakes the dense one
@@ -35,7 +37,7 @@ class Program:
     cost: Array
     lower: Array
     upper: Array
-    rows: Array
+    rows: Matrix
     row_lower: Array
     row_upper: Array
     hessian: Array | None = None
@@ -48,16 +50,21 @@ class Program:
         upper = np.minimum(np.concatenate([self.upper, self.row_upper]), _DAQP_INFINITY)
         lower = np.maximum(np.concatenate([self.lower, self.row_lower]), -_DAQP_INFINITY)
         sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.intc)
-        return hessian, self.cost, np.ascontiguousarray(self.rows), upper, lower, sense
+        return hessian, self.cost, dense(self.rows), upper, lower, sense
 
 
 def solve_program(program: Program, seconds: float = np.inf, careful: bool = False) -> Answer | None:
     """Solve with the library that is quickest at this size, or if `careful` the surest. None if all fail."""
     linear = program.hessian is None
     small = len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC)
-    if small and not careful and (answer := by_active_set(program, seconds)):
-        return answer
-    return (by_simplex(program, seconds) if linear else None) or by_interior_point(program, seconds)
+    ways = [by_active_set] * (small and not careful) + [by_simplex] * linear + [by_interior_point]
+    deadline = time.monotonic() + seconds
+    for way in ways:
+        if answer := way(program, seconds):
+            return answer
+        if (seconds := deadline - time.monotonic()) <= 0:
+            break
+    return None
 
 
 def by_active_set(program: Program, seconds: float = np.inf) -> Answer | None:
@@ -81,12 +88,10 @@ def by_simplex(program: Program, seconds: float = np.inf) -> Answer | None:
         ("time_limit", seconds),
     ):
         highs.setOptionValue(option, value)
-    row, column = np.nonzero(program.rows)
-    starts = np.searchsorted(row, np.arange(len(program.rows)))
     highs.addVars(len(program.cost), program.lower, program.upper)
     highs.changeColsCost(len(program.cost), np.arange(len(program.cost)), program.cost)
-    values = program.rows[row, column]
-    highs.addRows(len(starts), program.row_lower, program.row_upper, len(values), starts, column, values)
+    starts, columns, values = by_rows(program.rows)
+    highs.addRows(len(starts), program.row_lower, program.row_upper, len(values), starts, columns, values)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None

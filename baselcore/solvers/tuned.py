@@ -126,7 +126,7 @@ class Tuned:
         """Anneal from the best few starts, then once more from the best portfolio of all."""
         rng, stocks = np.random.default_rng(self.options.seed), len(finisher.task.region.anchor)
         chains = math.ceil(_CHAINS * effort)
-        work = effort * min(1600, 450 + 11 * stocks) / (chains + 1)
+        work = effort * min(1300, 450 + 11 * stocks) / (chains + 1)
         ranked = sorted((start for start in starts if start.duals), key=finisher.merit)
         for start in (ranked * chains)[:chains]:
             anneal(finisher, start, work, rng)

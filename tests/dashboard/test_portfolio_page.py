@@ -4,6 +4,7 @@ import re
 import psutil
 import pytest
 
+from baselcore.dashboard import solving
 from baselcore.dashboard.jobs import Stage
 from baselcore.dashboard.redraw import redraw_seconds
 from baselcore.risk import CVaR
@@ -112,3 +113,11 @@ def test_the_longer_search_is_adopted_without_being_run_again():
 def test_the_benchmark_times_each_redraw():
     seconds = redraw_seconds(APP, changes=2)
     assert len(seconds) == 2 and min(seconds) > 0
+
+
+@pytest.mark.parametrize(
+    ("rule", "level", "quick"), [("basel3", 0.9, True), ("basel3", 0.5, False), ("frtb", 0.9, True)]
+)
+def test_a_tail_of_half_the_days_is_solved_as_a_job(rule, level, quick):
+    study = Study(rule=rule, rule_alpha=level)
+    assert solving.is_quick(study, study.problem()) == quick

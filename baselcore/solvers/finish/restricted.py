@@ -8,6 +8,7 @@ import numpy as np
 from baselcore.risk import Array
 from baselcore.solvers.finish.tail_rows import TailRows
 from baselcore.solvers.finish.variance import Tangent, solve_with_variance
+from baselcore.solvers.matrix import Piece, assemble
 from baselcore.solvers.program import Answer, Program, solve_program
 from baselcore.solvers.task import Task
 
@@ -43,23 +44,28 @@ class Restricted:
         region, caps = task.region, len(task.caps)
         self._unit = unit = region.problem.typical_return
         parts = [tail.rows() for tail in tails]
-        size = len(lots) + sum(part.matrix.shape[1] for part in parts) + caps
-        matrix = np.zeros((len(region.rows) + caps + sum(len(part.matrix) for part in parts), size))
-        ends, cost = np.zeros(len(matrix)), np.zeros(size)
-        lower, upper = np.zeros(size), np.full(size, np.inf)
+        size = len(lots) + sum(part.shape[1] for part in parts) + caps
+        ends = np.zeros(len(region.rows) + caps + sum(part.shape[0] for part in parts))
+        cost, lower, upper = np.zeros(size), np.zeros(size), np.full(size, np.inf)
 
-        row, column = len(region.rows), len(lots)
-        matrix[:row, :column], ends[:row] = region.rows[:, lots], region.row_upper
-        cost[:column], upper[:column] = task.cost[lots] / scale, region.length[lots]
+        row, column, by_lot = len(region.rows), len(lots), np.arange(len(lots))
         self._cap_rows = np.arange(row, row + caps)
-        matrix[self._cap_rows, np.arange(size - caps, size)], cost[size - caps :] = -1, penalty
+        pieces = [
+            Piece(np.arange(row)[:, None], by_lot, region.rows[:, lots]),
+            Piece(self._cap_rows, np.arange(size - caps, size), -1),
+        ]
+        ends[:row], upper[:column] = region.row_upper, region.length[lots]
+        cost[:column], cost[size - caps :] = task.cost[lots] / scale, penalty
         self._day_rows, row = [], row + caps
         for owner, term, part in zip(task.owners, task.terms, parts, strict=True):
-            height, width = part.matrix.shape
-            days, returns = slice(row, row + len(part.days)), term.windows.returns[part.days]
-            matrix[days, : len(lots)] = returns[:, region.stock[lots]] * (-region.sign[lots] / unit)
-            ends[days] = returns @ region.anchor / unit
-            matrix[row : row + height, column : column + width] = part.matrix
+            height, width = part.shape
+            # Many windows' rows are of the same day, so each day's returns are taken once.
+            days, day_of_row = np.unique(part.days, return_inverse=True)
+            rows, returns = np.arange(row, row + len(part.days)), term.windows.returns[days]
+            losses = returns[:, region.stock[lots]] * (-region.sign[lots] / unit)
+            pieces.append(Piece(rows[:, None], by_lot, losses[day_of_row]))
+            pieces += [piece.moved(row, column) for piece in part.pieces]
+            ends[rows] = (returns @ region.anchor / unit)[day_of_row]
             reach = 2 * region.most_exposure * np.abs(returns).max(initial=0) / unit + 1
             upper[column : column + width] = reach
             upper[column] *= term.sides.multiplier.max() if height else _FAR
@@ -68,11 +74,12 @@ class Restricted:
                 cost[column] = unit / scale
             else:
                 limit, at = task.caps[owner].limit, self._cap_rows[owner]
-                matrix[at, column], ends[at] = unit / limit.size, limit.bound / limit.size
-            self._day_rows.append((days, part.days, returns))
+                pieces.append(Piece(at, column, unit / limit.size))
+                ends[at] = limit.bound / limit.size
+            self._day_rows.append((rows, part.days, days, returns))
             row, column = row + height, column + width
-        floors = np.concatenate([region.row_lower, np.full(len(matrix) - len(region.rows), -np.inf)])
-        self._program = Program(cost, lower, upper, matrix, floors, ends)
+        floors = np.concatenate([region.row_lower, np.full(len(ends) - len(region.rows), -np.inf)])
+        self._program = Program(cost, lower, upper, assemble((len(ends), size), pieces), floors, ends)
 
     @property
     def work(self) -> float:
@@ -94,9 +101,10 @@ class Restricted:
         task, region, program, count = self._task, self._task.region, self._program, len(self._lots)
         x, duals = answer.x, np.where(program.row_lower > -np.inf, answer.duals, np.maximum(answer.duals, 0))
         gradient, day_duals = variance.gradient.copy(), []
-        for term, (rows, days, returns) in zip(task.terms, self._day_rows, strict=True):
-            gradient -= duals[rows] @ returns / self._unit
-            day_duals.append(np.bincount(days, duals[rows], term.windows.days) * self._scale / self._unit)
+        for term, (rows, row_days, days, returns) in zip(task.terms, self._day_rows, strict=True):
+            by_day = np.bincount(row_days, duals[rows], term.windows.days) / self._unit
+            gradient -= by_day[days] @ returns
+            day_duals.append(by_day * self._scale)
         on_region = duals[: len(region.rows)]
         reduced = task.cost / self._scale + region.by_lot(gradient) + on_region @ region.rows
 

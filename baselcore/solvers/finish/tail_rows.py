@@ -6,6 +6,7 @@ import numpy as np
 
 from baselcore.risk import Array
 from baselcore.risk.terms import Term
+from baselcore.solvers.matrix import Piece
 
 _LEAST_AHEAD = 2
 _MOST_AHEAD = 32
@@ -19,7 +20,8 @@ class Rows(NamedTuple):
     """
 
     days: Array
-    matrix: Array
+    shape: tuple[int, int]
+    pieces: list[Piece]
     free: int
 
 
@@ -71,7 +73,7 @@ class TailRows:
         """Neighbouring windows that hold the same days are one group, so 60 windows cost only a few."""
         term, days, windows = self.term, np.flatnonzero(self._days), np.flatnonzero(self._windows)
         if not len(windows):
-            return Rows(days, np.zeros((0, 1)), 1)
+            return Rows(days, (0, 1), [], 1)
         starts = term.windows.starts[windows, None]
         holds = (days >= starts) & (days < starts + term.windows.length)
         holds &= self._scores[days] < self._excused_from[windows, None]
@@ -84,10 +86,13 @@ class TailRows:
 
         pairs, free = np.arange(len(day)), 1 + shares.shape[1]
         averaged = term.tail.averaged and len(term.rank_weights) > 1
-        matrix = np.zeros((len(day) + len(sides), free + averaged * len(day)))
-        matrix[pairs, 1 + group] = matrix[len(day) :, 0] = -1
-        matrix[len(day) :, 1:free] = shares
+        by_side = len(day) + np.arange(len(sides))[:, None]
+        pieces = [
+            Piece(pairs, 1 + group, -1),
+            Piece(by_side, 0, -1),
+            Piece(by_side, np.arange(1, free), shares),
+        ]
         if averaged:
-            matrix[pairs, free + pairs] = -1
-            matrix[len(day) :, free:] = shares[:, group] / term.tail.mass(term.windows.length)
-        return Rows(days[day], matrix, free)
+            excesses = shares[:, group] / term.tail.mass(term.windows.length)
+            pieces += [Piece(pairs, free + pairs, -1), Piece(by_side, free + pairs, excesses)]
+        return Rows(days[day], (len(day) + len(sides), free + averaged * len(day)), pieces, free)
