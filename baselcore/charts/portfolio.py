@@ -127,7 +127,7 @@ def _bar_figure(names: pd.Index, title: str) -> go.Figure:
 def _add_bars(figure: go.Figure, figures: pd.Series, fill: str | list[str], name: str = "") -> go.Figure:
     values = figures.to_numpy() * Unit.PORTFOLIO.scale
     if len(values) and values.min() < 0:  # leave room for the figures beside the bars
-        room = 0.14 * (max(values.max(), 0) - values.min())
+        room = 0.24 * (max(values.max(), 0) - values.min())
         ends = figure.layout.xaxis.range or (0, 0)
         figure.update_xaxes(range=[min(values.min() - room, ends[0]), max(values.max(), ends[1])])
     return figure.add_bar(

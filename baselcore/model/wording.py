@@ -72,7 +72,8 @@ def _in_request(conflict: Conflict) -> bool:
 
 def _request(problem: Problem, conflicts: Sequence[Conflict]) -> str:
     if conflicts and not any(map(_in_request, conflicts)):
-        return "meets the mandate"
+        asks_more = problem.caps or problem.min_return is not None
+        return "meets the mandate along with the other limits" if asks_more else "meets the mandate"
     parts = []
     for limit in sorted(problem.limits, key=lambda limit: limit.kind is Kind.CAP):
         amount = limit.unit.show(limit.bound)

@@ -69,8 +69,8 @@ class Scenarios:
         normal = history.normal_days(dates, last, window, windows)
         stressed = history.stressed_days(dates, period, windows)
         needs = {
-            "choose an as-of date and normal windows inside its history": normal,
-            "choose a stress period inside its history": stressed,
+            "move the normal windows": normal,
+            "choose another stress period": stressed,
         }
         for first, end in complete_over:
             days = np.arange(len(dates))[dates.slice_indexer(pd.Timestamp(first), pd.Timestamp(end))]

@@ -77,3 +77,7 @@ def test_a_users_tickers_stay_text(visit):
     chart = tab.switch("Portfolio").main.locator(".js-plotly-plot").first
     for name in names:
         expect(chart).to_contain_text(name)
+    # Streamlit's own export would not guard against formulas.
+    tab.main.get_by_test_id("stDataFrame").first.hover()
+    expect(tab.main.get_by_role("button", name="Search: Table of weights")).to_be_visible()
+    assert not tab.main.get_by_role("button", name="Download as CSV").count()
