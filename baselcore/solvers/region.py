@@ -25,7 +25,7 @@ class Region:
         self.problem = problem
         lower, upper = problem.bounds
         upper = np.maximum(np.minimum(upper, 1 - (lower.sum() - lower)), lower)
-        self.most_exposure = 1 - 2 * np.minimum(lower, 0).sum()
+        self.most_exposure = min(1 - 2 * np.minimum(lower, 0).sum(), problem.mandate.gross_limit or np.inf)
         self.anchor = np.clip(0.0 if problem.held is None else problem.held, lower, upper)
         covered, sold = np.clip(0.0, self.anchor, upper), np.clip(0.0, lower, self.anchor)
         begin = np.concatenate([covered, self.anchor, self.anchor, sold])

@@ -95,6 +95,8 @@ class Finisher:
             if result is None:
                 break
             amounts, duals = result
+            if careful and point.fits and point.duals and duals.bound <= point.duals.bound:
+                break  # the surer library proved less
             point = self.at(task.region.weights_of(chosen, amounts), duals.reduced_costs, duals)
             self._record(point)
             gap = (self.merit(point) - duals.bound) / self.scale
