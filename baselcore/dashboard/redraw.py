@@ -1,5 +1,6 @@
 """How long the dashboard takes to answer a changed setting, for the benchmark."""
 
+import logging
 import time
 from pathlib import Path
 
@@ -11,6 +12,8 @@ def redraw_seconds(app: Path, changes: int = 5) -> list[float]:
 
     That is the solve, the sliders' ranges and every chart and table, but not the browser's painting.
     """
+    # Streamlit warns that there is no server, which is intended.
+    logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").disabled = True
     page = AppTest.from_file(str(app.resolve()), default_timeout=120).run()
     seconds = []
     for _ in range(changes):

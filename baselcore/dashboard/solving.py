@@ -16,6 +16,7 @@ from baselcore.study import Study
 _MOST_CONVEX_CELLS = 3_000_000
 _MOST_NONCONVEX_CELLS = 600_000
 _MOST_TAIL_DAYS = 8_000  # and days beyond VaR, over all the windows that a charge averages
+_MOST_STOCKS_TO_SHORT = 150  # short sales can put every stock in the portfolio
 _KEPT = 24
 
 
@@ -60,10 +61,12 @@ def is_quick(study: Study, problem: Problem) -> bool:
 
 def is_large(problem: Problem) -> bool:
     days = max((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=0)
-    cells = days * len(problem.scenarios.tickers)
     tails = sum(term.tail_days for gauge in problem.gauges.values() for term in terms_of(gauge))
-    return tails > _MOST_TAIL_DAYS or cells > (
-        _MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS
+    stocks = len(problem.scenarios.tickers)
+    return (
+        days * stocks > (_MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS)
+        or tails > _MOST_TAIL_DAYS
+        or (problem.mandate.floor < 0 and stocks > _MOST_STOCKS_TO_SHORT)
     )
 
 

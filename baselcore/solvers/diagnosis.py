@@ -44,7 +44,7 @@ def _eased(problem: Problem, limit: Limit, solver: Tuned) -> Conflict | None:
             if _loosest(limit) != limit.bound and _fits(rest, solver)
             else None
         )
-    task = Task.of(rest).easing(limit)
+    task = Task.of(rest, limit)
     outcome = solver.solve(task)
     if outcome.weights is None or rest.violation(outcome.weights) > TOLERANCE:
         return None

@@ -15,7 +15,7 @@ from baselcore.solvers.matrix import Matrix, by_rows, dense
 
 _FEASIBILITY = 1e-10
 _SMALL_LINEAR = 70  # variables, beyond which a sparse solver overtakes the dense one
-_SMALL_QUADRATIC = 300
+_SMALL_QUADRATIC = 700
 _DAQP_INFINITY = 1e30
 _DAQP_EQUALITY = 5
 

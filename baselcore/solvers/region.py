@@ -1,8 +1,9 @@
 """The allowed weights, as a box with a few rows across it.
 
-A portfolio is an *anchor* (the current holdings, or nothing) plus some *lots*. A lot buys or sells one stock
-over a range in which gross exposure and turnover are linear, so that every limit of a mandate is a bound on
-a lot or one dense row. Most lots are zero, which lets both the ADM and the finish work on a few dozen.
+A portfolio is an *anchor* (the current holdings if turnover matters, or else nothing) plus some *lots*. A lot
+buys or sells one stock over a range in which gross exposure and turnover are linear, so that every limit of a
+mandate is a bound on a lot or one dense row. Most lots are zero, which lets both the ADM and the finish work
+on a few dozen.
 """
 
 import numpy as np
@@ -21,12 +22,12 @@ class Region:
     allowed portfolio, unless the region is `empty`.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, held: Array | None) -> None:
         self.problem = problem
         lower, upper = problem.bounds
         upper = np.maximum(np.minimum(upper, 1 - (lower.sum() - lower)), lower)
         self.most_exposure = min(1 - 2 * np.minimum(lower, 0).sum(), problem.mandate.gross_limit or np.inf)
-        self.anchor = np.clip(0.0 if problem.held is None else problem.held, lower, upper)
+        self.anchor = np.clip(0.0 if held is None else held, lower, upper)
         covered, sold = np.clip(0.0, self.anchor, upper), np.clip(0.0, lower, self.anchor)
         begin = np.concatenate([covered, self.anchor, self.anchor, sold])
         end = np.concatenate([upper, covered, sold, lower])

@@ -26,6 +26,13 @@ def is_convex(gauge: Gauge | None) -> bool:
     return not any(term.excused for term in terms_of(gauge))
 
 
+def _goal_of(problem: Problem) -> Limit:
+    """The objective, as a limit to ease."""
+    if isinstance(problem.minimize, Measure):
+        return Limit(Kind.CAP, 0.0, measure=problem.minimize)
+    return Limit(Kind.TURNOVER if isinstance(problem.minimize, Turnover) else Kind.RETURN, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """Minimise `risk`, or else ease the quantity that the limit `linear` bounds: lower it, or for a floor
@@ -39,12 +46,12 @@ class Task:
     least_size: float = 1.0
 
     @classmethod
-    def of(cls, problem: Problem) -> Self:
+    def of(cls, problem: Problem, eased: Limit | None = None) -> Self:
+        """The problem's task or, given a limit, that of easing it under the problem's own limits."""
         caps = tuple(Capped(each, problem.gauges[each.measure]) for each in problem.limits if each.measure)
-        task, goal = cls(Region(problem), caps), problem.minimize
-        if isinstance(goal, Measure):
-            return task.easing(Limit(Kind.CAP, 0.0, measure=goal))
-        return task.easing(Limit(Kind.TURNOVER if isinstance(goal, Turnover) else Kind.RETURN, 0.0))
+        goal = eased or _goal_of(problem)
+        trading = any(limit.kind is Kind.TURNOVER for limit in (goal, *problem.limits))
+        return cls(Region(problem, problem.held if trading else None), caps).easing(goal)
 
     def easing(self, limit: Limit | None) -> Self:
         """The same region and caps, with the objective of easing `limit`, or with none."""

@@ -19,6 +19,7 @@ from baselcore.solvers.task import Task, is_convex, terms_of
 
 # The finish needs only to know which stocks and days matter, and finds the rest sooner than the ADM would.
 _WARM_UP = replace(TUNED, max_iterations=8, most_windows=64)
+_MOST_LOTS_TO_WARM_UP = 120  # with more in play, as with many holdings, one u-step outlasts the finish
 _EXPLORE = replace(TUNED, max_iterations=80, beta=1.0, growth=1.04, most_windows=6)
 _STIFFNESSES = (0.3, 1.0, 3.0)
 _GREATEST_PENALTY = 1e8
@@ -44,7 +45,7 @@ class Tuned:
         outcome, finisher = Outcome(), Finisher(task, self.control)
         if warm is not None:
             point = finisher.look(warm)
-        elif task.gauges:
+        elif task.gauges and np.count_nonzero(task.region.corner) <= _MOST_LOTS_TO_WARM_UP:
             point = self._adm(finisher, _WARM_UP, outcome)
         else:
             point = finisher.at(task.region.corner_weights)

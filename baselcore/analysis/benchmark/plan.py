@@ -20,7 +20,12 @@ MODELS = tuple(map(":".join, product(("variance", "var", "cvar"), ("basel2.5", "
 SOLVERS = ("adm", NO_FINISH, "adm-paper", "cvxpy", OTHER_ROUTES)
 TARGETS = ("warm", "mandate", "frontier", "scale", "backtest", "read", "redraw")
 
-QUICK: dict[str, Any] = {"sizes": (100,), "solvers": SOLVERS[:-1], "targets": ("mandate",), "time_limit": 2.0}
+QUICK: dict[str, Any] = {
+    "sizes": (100,),
+    "solvers": ("adm", "adm-paper", "cvxpy"),
+    "targets": ("mandate",),
+    "time_limit": 1.5,
+}
 """What quick mode changes, to take about a minute."""
 
 

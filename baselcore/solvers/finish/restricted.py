@@ -59,13 +59,12 @@ class Restricted:
         self._day_rows, row = [], row + caps
         for owner, term, part in zip(task.owners, task.terms, parts, strict=True):
             height, width = part.shape
-            # Many windows' rows are of the same day, so each day's returns are taken once.
-            days, day_of_row = np.unique(part.days, return_inverse=True)
-            rows, returns = np.arange(row, row + len(part.days)), term.windows.returns[days]
-            losses = returns[:, region.stock[lots]] * (-region.sign[lots] / unit)
-            pieces.append(Piece(rows[:, None], by_lot, losses[day_of_row]))
+            rows, returns = np.arange(row, row + len(part.days)), term.windows.returns[part.days]
+            pieces.append(
+                Piece(rows[:, None], by_lot, returns[:, region.stock[lots]] * (-region.sign[lots] / unit))
+            )
             pieces += [piece.moved(row, column) for piece in part.pieces]
-            ends[rows] = (returns @ region.anchor / unit)[day_of_row]
+            ends[rows] = returns @ region.anchor / unit
             reach = 2 * region.most_exposure * np.abs(returns).max(initial=0) / unit + 1
             upper[column : column + width] = reach
             upper[column] *= term.sides.multiplier.max() if height else _FAR
@@ -76,7 +75,7 @@ class Restricted:
                 limit, at = task.caps[owner].limit, self._cap_rows[owner]
                 pieces.append(Piece(at, column, unit / limit.size))
                 ends[at] = limit.bound / limit.size
-            self._day_rows.append((rows, part.days, days, returns))
+            self._day_rows.append((rows, part.days, returns))
             row, column = row + height, column + width
         floors = np.concatenate([region.row_lower, np.full(len(ends) - len(region.rows), -np.inf)])
         self._program = Program(cost, lower, upper, assemble((len(ends), size), pieces), floors, ends)
@@ -101,10 +100,9 @@ class Restricted:
         task, region, program, count = self._task, self._task.region, self._program, len(self._lots)
         x, duals = answer.x, np.where(program.row_lower > -np.inf, answer.duals, np.maximum(answer.duals, 0))
         gradient, day_duals = variance.gradient.copy(), []
-        for term, (rows, row_days, days, returns) in zip(task.terms, self._day_rows, strict=True):
-            by_day = np.bincount(row_days, duals[rows], term.windows.days) / self._unit
-            gradient -= by_day[days] @ returns
-            day_duals.append(by_day * self._scale)
+        for term, (rows, days, returns) in zip(task.terms, self._day_rows, strict=True):
+            gradient -= duals[rows] @ returns / self._unit
+            day_duals.append(np.bincount(days, duals[rows], term.windows.days) * self._scale / self._unit)
         on_region = duals[: len(region.rows)]
         reduced = task.cost / self._scale + region.by_lot(gradient) + on_region @ region.rows
 

@@ -10,13 +10,15 @@ from baselcore.solvers.matrix import Piece
 
 _LEAST_AHEAD = 2
 _MOST_AHEAD = 32
+_FEW_DAYS = 60  # beyond this, a working set grows by a share of its size
+_MOST_REPEATED_ROWS = 500
 
 
 class Rows(NamedTuple):
     """A term's rows, over its own variables: its value, a level for each group, and for CVaR the excesses.
 
     The first rows say that `days`' losses are at most a level plus an excess. The rest say that each side is
-    at most the value.
+    at most the value. The first `free` variables may be negative.
     """
 
     days: Array
@@ -50,7 +52,10 @@ class TailRows:
         If so, the runners-up join it: the next few days, and those within a share `band` of the quantile.
         """
         term, deciding = self.term, len(self.term.rank_weights)
-        worst = term.windows.worst(losses, deciding + max(_MOST_AHEAD, deciding // 2))
+        # With short sales hundreds of days can tie at the optimum, too many to find a few at a time.
+        held = int(self._days.sum()) * term.windows.length // term.windows.days
+        ahead = held // 2 if held > _FEW_DAYS + 2 * deciding else _LEAST_AHEAD
+        worst = term.windows.worst(losses, deciding + max(_MOST_AHEAD, deciding // 2, ahead))
         counted = self._scores[worst] < self._excused_from[:, None]
         if term.excused:
             needed = worst[np.arange(len(worst)), counted.argmax(axis=1), None]
@@ -65,7 +70,7 @@ class TailRows:
         self._sides[side] = self._windows[windows] = True
         quantile = losses[worst[:, deciding - 1, None]]
         near = losses[worst] > quantile - band * np.abs(quantile)
-        near[:, : deciding + _LEAST_AHEAD] = True
+        near[:, : deciding + ahead] = True
         self._days[worst[near & counted & self._windows[:, None]]] = True
         return True
 
@@ -95,4 +100,18 @@ class TailRows:
         if averaged:
             excesses = shares[:, group] / term.tail.mass(term.windows.length)
             pieces += [Piece(pairs, free + pairs, -1), Piece(by_side, free + pairs, excesses)]
-        return Rows(days[day], (len(day) + len(sides), free + averaged * len(day)), pieces, free)
+        rows = Rows(days[day], (len(day) + len(sides), free + averaged * len(day)), pieces, free)
+        return _each_day_once(rows) if len(day) - len(days) > _MOST_REPEATED_ROWS else rows
+
+
+def _each_day_once(rows: Rows) -> Rows:
+    """Give each day's loss a free variable, so that its dense row is not repeated for each group."""
+    days, day_of_row = np.unique(rows.days, return_inverse=True)
+    count, each = len(days), np.arange(len(days))
+    pieces = [
+        Piece(each, rows.free + each, -1),
+        Piece(count + np.arange(len(rows.days)), rows.free + day_of_row, 1),
+    ]
+    for piece in rows.pieces:
+        pieces.append(piece.moved(count, count * int(np.min(piece.columns) >= rows.free)))
+    return Rows(days, (rows.shape[0] + count, rows.shape[1] + count), pieces, rows.free + count)
