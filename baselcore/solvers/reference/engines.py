@@ -12,14 +12,21 @@ import threading
 import time
 from collections.abc import Callable
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 _GAP = 1e-7
+_NO_BOUND = 1e19  # SCIP writes infinity as 1e20
 _HIGHS = {"output_flag": False, "mip_rel_gap": _GAP, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
-_SCIP = {"limits/gap": _GAP, "numerics/feastol": 1e-8, "heuristics/completesol/maxunknownrate": 1.0}
+_SCIP = {
+    "limits/gap": _GAP,
+    "numerics/feastol": 1e-8,
+    "heuristics/completesol/maxunknownrate": 1.0,
+    "nlpi/ipopt/optfile": str(Path(__file__).with_name("ipopt.opt")),
+}
 
 
 class Model(NamedTuple):
@@ -47,14 +54,28 @@ class Found(NamedTuple):
     point: np.ndarray | None = None
     bound: float = -math.inf
     nodes: int = 0
+    final: bool = False
 
 
 Report = Callable[[Found], None]
 
 
 def branch_and_bound(model: Model, seconds: float, report: Report, stopped: Callable[[], object]) -> Found:
-    """`report` is given each better point. The solvers do not ask `stopped` or the clock at every stage."""
-    return (_scip if model.cones else _highs)(model, seconds, report, stopped)
+    """`report` is given each better point, and each better bound with no point.
+
+    The solvers do not ask `stopped` or the clock at every stage.
+    """
+    highest = -math.inf
+
+    def news(found: Found) -> None:
+        nonlocal highest
+        if found.point is not None:
+            report(found)
+        elif highest < found.bound < _NO_BOUND and found.bound > -_NO_BOUND:
+            highest = found.bound
+            report(found)
+
+    return (_scip if model.cones else _highs)(model, seconds, news, stopped)._replace(final=True)
 
 
 def _highs(model: Model, seconds: float, report: Report, stopped: Callable[[], object]) -> Found:
@@ -72,6 +93,7 @@ def _highs(model: Model, seconds: float, report: Report, stopped: Callable[[], o
     if model.first:
         highs.setSolution(len(model.first), np.array(list(model.first)), np.array(list(model.first.values())))
     highs.cbMipImprovingSolution.subscribe(lambda event: report(Found(np.array(event.data_out.mip_solution))))
+    highs.cbMipInterrupt.subscribe(lambda event: report(Found(bound=event.data_out.mip_dual_bound)))
     for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         hook.subscribe(lambda event: event.interrupt(bool(stopped())))
     highs.run()
@@ -97,6 +119,8 @@ def _scip(model: Model, seconds: float, report: Report, stopped: Callable[[], ob
     def watch(_: object, event: Any) -> None:
         if event.getType() == EVENT.BESTSOLFOUND:
             report(Found(best()))
+        elif event.getType() & EVENT.LPEVENT:
+            report(Found(bound=scip.getDualbound()))
         if stopped():
             scip.interruptSolve()
 
@@ -113,7 +137,7 @@ def _scip(model: Model, seconds: float, report: Report, stopped: Callable[[], ob
         raise KeyboardInterrupt  # SCIP catches Ctrl-C itself
     if scip.getStatus() in ("infeasible", "inforunbd"):
         return Found(bound=math.inf)
-    bound = scip.getDualbound() if abs(scip.getDualbound()) < scip.infinity() else -math.inf
+    bound = scip.getDualbound() if abs(scip.getDualbound()) < _NO_BOUND else -math.inf
     return Found(best() if scip.getNSols() else None, bound, scip.getNNodes())
 
 
@@ -145,7 +169,7 @@ def _scip_model(model: Model) -> tuple[Any, list[Any]]:
 
 
 def _serve() -> None:
-    """Read one model from standard input, and write `(is_final, found)` for each result."""
+    """Read one model from standard input, and write each `Found` as a tuple."""
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not land among the results
     fields, deadline = pickle.load(sys.stdin.buffer)
@@ -154,12 +178,12 @@ def _serve() -> None:
         os.read(0, 1)
         os._exit(1)
 
-    def send(found: Found, final: bool = False) -> None:
-        pickle.dump((final, tuple(found)), results)
+    def send(found: Found) -> None:
+        pickle.dump(tuple(found), results)
         results.flush()
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    send(branch_and_bound(Model(*fields), max(deadline - time.time(), 0.0), send, lambda: False), final=True)
+    send(branch_and_bound(Model(*fields), max(deadline - time.time(), 0.0), send, lambda: False))
 
 
 if __name__ == "__main__":

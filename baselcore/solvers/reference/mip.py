@@ -31,12 +31,16 @@ _POLL_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Search:
-    """The best weights that a solver found, and its lower bound on the quantity minimised."""
+    """The best weights that a solver found, and its lower bound on the quantity minimised.
+
+    `ended` is false if the solver was killed, or died.
+    """
 
     weights: Array | None = None
     bound: float | None = None
     infeasible: bool = False
     nodes: int = 0
+    ended: bool = False
 
 
 def search(program: Program, control: Control, start: Array | None) -> Search:
@@ -53,14 +57,15 @@ def search(program: Program, control: Control, start: Array | None) -> Search:
     place, problem = columns[program.weights.id] + np.arange(program.weights.size), program.problem
 
     def report(found: Found) -> None:
-        weights = np.asarray(found.point)[place]
-        control.record(problem.objective(weights), problem.violation(weights), weights)
+        if found.point is not None:
+            weights = found.point[place]
+            control.record(problem.objective(weights), problem.violation(weights), weights)
 
     with control.phase("mip"):
         if len(model.entries) > MOST_ENTRIES_IN_PROCESS:
-            point, bound, nodes = _in_own_process(model, control, report)
+            point, bound, nodes, final = _in_own_process(model, control, report)
         else:
-            point, bound, nodes = engines.branch_and_bound(
+            point, bound, nodes, final = engines.branch_and_bound(
                 model, control.remaining, report, lambda: control.stopped
             )
     return Search(
@@ -68,6 +73,7 @@ def search(program: Program, control: Control, start: Array | None) -> Search:
         (bound + float(inverse[-1]["offset"])) * program.scale if math.isfinite(bound) else None,
         bound == math.inf,
         nodes,
+        final and bound > -math.inf,
     )
 
 
@@ -92,8 +98,8 @@ def _model(data: dict[str, Any], first: dict[int, float]) -> Model:
 
 
 def _in_own_process(model: Model, control: Control, report: Report) -> Found:
-    """If the process has to be killed, or dies, the last point that it sent stands, with no bound."""
-    messages: queue.SimpleQueue[tuple[bool, tuple] | None] = queue.SimpleQueue()
+    """If the process has to be killed, or dies, the last point and bound that it sent stand."""
+    messages: queue.SimpleQueue[tuple | None] = queue.SimpleQueue()
     best, deadline = Found(), time.time() + control.remaining
     command, pipe = [sys.executable, "-P", engines.__file__], subprocess.PIPE
     process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
@@ -114,10 +120,14 @@ def _in_own_process(model: Model, control: Control, report: Report) -> Found:
                 with suppress(queue.Empty):
                     if (message := messages.get(timeout=_POLL_SECONDS)) is None:
                         break
-                    final, best = message[0], Found(*message[1])
-                    if final:
-                        break
-                    report(best)
+                    if (found := Found(*message)).final:
+                        return found
+                    report(found)
+                    best = (
+                        best._replace(bound=found.bound)
+                        if found.point is None
+                        else best._replace(point=found.point)
+                    )
         finally:
             process.kill()
             talker.join()

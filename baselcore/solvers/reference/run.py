@@ -93,8 +93,7 @@ def _solve_mixed(
         # At the paper's scale a search by itself may find no portfolio for minutes.
         start = excusing_worst_days_of(_equal(problem), "start", control.remaining / 2)
     found = mip.search(program, control, start)
-    ended = found.infeasible or (found.weights is not None and found.bound is not None)
-    stop = control.stopped or (Stop.CONVERGED if ended else Stop.ITERATIONS)
+    stop = control.stopped or (Stop.CONVERGED if found.ended else Stop.ITERATIONS)
     weights = None if found.weights is None else _clean(problem, found.weights)
     if weights is not None and not (control.stopped and _fits(problem, weights)):
         # A search meets its rows only loosely.
@@ -152,9 +151,8 @@ def _clean(problem: Problem, raw: Array) -> Array:
         if free.any():
             # The other weights make up the budget and, if there are enough of them, the expected return.
             rows = np.array([np.ones(len(raw)), problem.scenarios.mean])[: free.sum()]
-            weights[free] += np.linalg.lstsq(rows[:, free], [1 - weights.sum(), *rows[1:] @ (raw - weights)])[
-                0
-            ]
+            missing = [1 - weights.sum(), *rows[1:] @ (raw - weights)]
+            weights[free] += np.linalg.lstsq(rows[:, free], missing)[0]
         weights = np.clip(weights, lower, upper) + 0.0
         worse = problem.sense * (problem.objective(weights) - objective)
         if problem.violation(weights) <= violation and worse <= slack:

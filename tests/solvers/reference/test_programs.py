@@ -236,3 +236,19 @@ def test_a_solver_that_ignores_the_clock_is_killed(monkeypatch, tmp_path):
 def test_a_start_that_meets_the_limits_is_never_lost():
     problem, start = hard(bc.VaR(0.9))
     assert solve_reference(problem, Control(1e-9), start).weights is start
+
+
+@pytest.mark.parametrize("goal", [bc.VaR(0.9), bc.Variance()], ids=["HiGHS", "SCIP"])
+def test_the_bounds_sent_during_a_search_hold(goal, monkeypatch):
+    """They are all that is left of a solver that has to be killed."""
+    scenarios, search, sent = market(windows=1), mip.engines.branch_and_bound, []
+    least = optimum(bc.Problem(scenarios, bc.Basel2(0.9)))
+
+    def overheard(model, seconds, _, stopped):
+        sent.append(search(model, seconds, sent.append, stopped))
+        return sent[-1]
+
+    monkeypatch.setattr(mip.engines, "branch_and_bound", overheard)
+    optimum(bc.Problem(scenarios, goal, caps=[bc.Cap(bc.Basel2(0.9), 1.05 * least)]))
+    bounds = [found.bound for found in sent if found.point is None]
+    assert bounds and max(bounds) <= sent[-1].bound + 1e-6 * abs(sent[-1].bound)
