@@ -125,7 +125,15 @@ def _describe(curve: Curve, point: Point, unit: Unit) -> str:
 def _stocks(frontier: Frontier) -> go.Scatter:
     stocks, unit = frontier.stocks, frontier.risk.unit
     few = len(stocks) <= _MOST_NAMED_STOCKS
+    # A curve often ends on a single stock, and a click there may be given to either.
+    on_curve = {
+        point.weights.idxmax(): [curve.name, point.expected_return]
+        for curve in reversed(frontier.curves)
+        for point in curve.points
+        if point.weights.abs().sum() - point.weights.max() < 1e-9
+    }
     return go.Scatter(
+        customdata=[on_curve.get(ticker, []) for ticker in frontier.stocks.index],
         x=stocks["risk"] * unit.scale,
         y=stocks["expected_return"] * _RETURN.scale,
         name="Single stocks",

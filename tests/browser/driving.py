@@ -33,10 +33,20 @@ def refuse(event, arguments):
 sys.addaudithook(refuse)
 """
 
+# On a busy machine the server can be slow to begin a redraw, and until then the page looks idle.
+WATCH = """
+window.sentAt = window.ranAt = 0;
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (data) { window.sentAt = performance.now(); send.call(this, data); };
+new MutationObserver(() => { window.ranAt = performance.now(); })
+    .observe(document, {subtree: true, attributeFilter: ["data-test-script-state"]});
+"""
+
 IDLE = """() => {
+    const unanswered = ranAt < Math.min(sentAt, window.waitingSince) && performance.now() < sentAt + 3000;
     const app = document.querySelector('[data-testid="stApp"]');
-    const busy = !app || app.dataset.testScriptState !== "notRunning" || !app.querySelector("h1")
-        || app.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+    const busy = unanswered || !app || app.dataset.testScriptState !== "notRunning"
+        || !app.querySelector("h1") || app.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
     if (busy || !window.idleSince) window.idleSince = performance.now();
     return performance.now() - window.idleSince > 250;
 }"""
@@ -98,6 +108,7 @@ class Tab:
         self.url = url
         self.page = browser.new_page(viewport={"width": width, "height": height}, color_scheme=scheme)
         self.page.set_default_timeout(PATIENCE_MS)
+        self.page.add_init_script(WATCH)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.outside = []
@@ -118,7 +129,7 @@ class Tab:
 
     def idle(self):
         """Wait until the page is drawn. A job may still be running: use `see` for its result."""
-        self.page.evaluate("window.idleSince = 0")
+        self.page.evaluate("window.idleSince = 0; window.waitingSince = performance.now()")
         self.page.wait_for_function(IDLE, polling=25)
         assert not self.page.get_by_test_id("stException").count(), "the page raised: see the server's log"
         return self

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from baselcore import Simulator
+from tests.dashboard.driving import until
 
 SMALL = {
     "risk": "cvar",
@@ -41,9 +42,16 @@ def test_a_manager_clicks_a_point_of_the_frontier_and_adopts_it(visit):
     tab.page.get_by_text("Zoom to the capped curves").click()
     lines = tab.idle().widget("frontier.chart").locator(".scatterlayer .trace")
     spots = lines.filter(has=tab.page.locator(".js-line")).locator(".point")
-    highest = min((spot.bounding_box() for spot in spots.all()), key=lambda box: box["y"])
-    tab.page.mouse.click(highest["x"] + highest["width"] / 2, highest["y"] + highest["height"] / 2, delay=100)
-    tab.see(f"Earns {earns}").idle().click("Adopt this point").switch("What-if")
+
+    def click_the_highest():
+        """Plotly redraws in its own time, so a point can move between being found and being clicked."""
+        if boxes := list(filter(None, (spot.bounding_box() for spot in spots.all()))):
+            box = min(boxes, key=lambda box: box["y"])
+            tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+        return tab.idle().page.get_by_text(f"Earns {earns}").count()
+
+    until(click_the_highest)
+    tab.click("Adopt this point").switch("What-if")
     assert tab.figure("Expected return") == earns
 
 

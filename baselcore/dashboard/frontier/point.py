@@ -21,7 +21,7 @@ def chosen(result: Frontier, current_return: float | None) -> tuple[Curve, Point
 
 
 def take_click(chart_key: str) -> None:
-    """The chart's `on_select`. A click on a single stock names no rule, and picks nothing."""
+    """The chart's `on_select`. A single stock that lies on no curve names no rule, and picks nothing."""
     for spot in st.session_state[chart_key]["selection"]["points"]:
         if spot.get("customdata"):
             _choose(*spot["customdata"])
