@@ -1,11 +1,6 @@
-"""Controls made from the declarations of settings, so that no page repeats a title, a unit or a range.
-
-A widget holds no truth of its own. It is told the setting's value before it is drawn, and its callback
-hands a change back, so settings survive page switches and any number of widgets can show the same one.
-"""
+"""Controls made from the declarations of settings, so that no page repeats a title, a unit or a range."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from datetime import date
 from typing import Any, TypeVar, get_args, get_origin
 
@@ -13,16 +8,16 @@ import numpy as np
 import streamlit as st
 
 from baselcore.dashboard import session, state
+from baselcore.dashboard.binding import Change, Widget, bind
 from baselcore.dashboard.fields import Field
 from baselcore.dashboard.markup import escape
-from baselcore.errors import InputError, Settings
+from baselcore.errors import Settings
 from baselcore.market import parse_figures
 from baselcore.market.tickers import split_tickers
 from baselcore.risk.stress import NAMED_STRESS, Period, as_period
 
 Group = TypeVar("Group", bound=Settings)
-Change = Callable[[Any], object]
-Form = tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]
+Form = tuple[Widget, Any, Callable[[Any], Any], dict[str, Any]]
 """A widget, the value as it shows it, the way back from that, and the widget's options."""
 
 _LARGEST_NUMBER = 2**53 - 1  # that a browser holds exactly
@@ -67,49 +62,11 @@ def kept(key: str, default: Group, names: Iterable[str] = ()) -> Group:
     return st.session_state.get(key, default)
 
 
-def bound(
-    widget: Callable[..., Any], label: str, shown: Any, change: Change, key: str, /, **options: Any
-) -> None:
-    """Any widget, showing `shown`. `change` gets a new value, and may refuse it with an `InputError`.
-
-    The refusal is shown below the widget. A text area keeps what was typed; any other widget goes back.
-    """
-    memory = st.session_state.setdefault(f"{key}:memory", _Memory())
-    typed = widget is st.text_area and memory.refusal is not None and memory.shown == shown
-    value = memory.refused if typed else shown
-    identity = session.current().visit, label, repr([v for v in options.values() if not callable(v)])
-    # Telling a widget the value that it already has would wipe out what is being typed into it.
-    if key not in st.session_state or st.session_state[key] != value or memory.identity != identity:
-        st.session_state[key] = value
-    memory.identity, memory.shown = identity, shown
-
-    def on_change() -> None:
-        try:
-            memory.refusal = None
-            change(st.session_state[key])
-        except InputError as error:
-            memory.refusal, memory.refused = str(error), st.session_state[key]
-
-    widget(label, key=key, on_change=on_change, **options)
-    if memory.refusal:
-        st.error(escape(f"{memory.refusal} The setting is unchanged."))
-    if not typed:
-        memory.refusal = None
-
-
-@dataclass
-class _Memory:
-    identity: object = None
-    shown: Any = None
-    refusal: str | None = None
-    refused: Any = None
-
-
 def _control(spec: Field, value: Any, change: Change, key: str, options: dict[str, Any]) -> None:
     widget, shown, parse, own = _form(spec, value)
     label = options.pop("label", spec.label)
     options = {"help": spec.help and escape(spec.help), **own, **options}
-    bound(widget, escape(label), shown, lambda new: change(parse(new)), key, **options)
+    bind(widget, escape(label), shown, lambda new: change(parse(new)), key, **options)
 
 
 def _form(spec: Field, value: Any) -> Form:

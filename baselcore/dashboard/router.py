@@ -18,7 +18,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from baselcore.dashboard import links, running, session, sidebar, view
+from baselcore.dashboard import links, receipts, running, session, sidebar, view
 from baselcore.dashboard.logo import ICON
 from baselcore.dashboard.markup import escape
 
@@ -58,6 +58,7 @@ def route(folder: Path, cold: bool = False) -> None:
     page = _navigate(folder, user)
     user.page = page.url_path or HOME
     user.visit = page.url_path, cold
+    user.cut_short, user.drawing = user.drawing, True
     user.watched.clear()
     st.set_page_config(page_title=f"{page.title} · Basel Allocator")
     if (query := links.to_query(user.study)) != st.query_params.to_dict():
@@ -69,14 +70,17 @@ def route(folder: Path, cold: bool = False) -> None:
             st.error(escape(notice), icon=":material/error:")
         finish_sidebar = sidebar.draw()
     user.notices = []
+    receipts.draw("sidebar")
     _thread.routing = True
     try:
         with view.guarded("page.remedy"):
             page.run()
     finally:
         _thread.routing = False
+    receipts.draw("page")
     with st.sidebar:
         running.elsewhere()
+    user.cut_short = user.drawing = False
     finish_sidebar()
 
 

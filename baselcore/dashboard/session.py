@@ -20,7 +20,8 @@ class Session:
     """`notices` are errors from callbacks, for the top of the next redraw. `pages` are by file name.
 
     `visit` changes whenever Streamlit gives widgets new identities. `watched` holds the jobs that the
-    current page shows.
+    current page shows. `loaded_widgets` are the kinds that the user has edited, whose code the browser
+    therefore has. `cut_short` says that the redraw before this one did not reach its end.
     """
 
     study: Study = field(default_factory=Study)
@@ -33,6 +34,9 @@ class Session:
     pages: dict[str, Any] = field(default_factory=dict)
     page: str = ""
     visit: Hashable = None
+    loaded_widgets: set[Callable[..., Any]] = field(default_factory=set)
+    drawing: bool = False
+    cut_short: bool = False
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property

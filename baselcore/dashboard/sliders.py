@@ -9,6 +9,7 @@ import streamlit as st
 from baselcore.analysis.reach import Reach, reach
 from baselcore.charts.style import colour
 from baselcore.dashboard import controls, session, solving, state
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.fields import Field
 from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
@@ -44,7 +45,7 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
         state.adopt(state.study().replace(**{name: spec.stored(round(shown, track.decimals))}))
 
     with st.container(gap=None):
-        controls.bound(
+        bind(
             st.slider,
             escape(spec.label),
             spec.shown(limit.bound),
@@ -59,8 +60,8 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
         strip = st.container()
         st.space(12)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            # This narrow, the box has no room for a button that clears it.
-            box = {"label_visibility": "collapsed", "width": 84, "value": "min"}
+            # This narrow, the box has no room for a button that clears it, so it has a default.
+            box = {"label_visibility": "collapsed", "width": 84, "value": spec.shown(limit.bound)}
             controls.setting(name, name, default=limit.bound, label=f"Exact value of {spec.label}", **box)
             note = st.container()
 

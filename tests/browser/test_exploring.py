@@ -1,9 +1,11 @@
 import io
 import time
+from contextlib import suppress
 
 import pandas as pd
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from baselcore import Simulator
@@ -48,10 +50,12 @@ def test_a_manager_clicks_a_point_of_the_frontier_and_adopts_it(visit):
         if boxes := list(filter(None, (spot.bounding_box() for spot in spots.all()))):
             box = min(boxes, key=lambda box: box["y"])
             tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
-        return tab.idle().page.get_by_text(f"Earns {earns}").count()
+        with suppress(PlaywrightTimeout):
+            tab.page.get_by_text(f"Earns {earns}").wait_for(timeout=15_000)
+            return True
 
     until(click_the_highest)
-    tab.click("Adopt this point").switch("What-if")
+    tab.idle().click("Adopt this point").switch("What-if")
     assert tab.figure("Expected return") == earns
 
 

@@ -6,6 +6,7 @@ from baselcore.analysis.backtest import BacktestSettings
 from baselcore.analysis.backtest.run import plan
 from baselcore.analysis.backtest.strategies import model_name, variant
 from baselcore.dashboard import controls, state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
 from baselcore.market.tickers import list_names
@@ -46,7 +47,7 @@ def _other_models() -> None:
     offered = [f"{risk}:{rule}" for risk in risks for rule in rules if rule == NO_RULE or risk not in rules]
     offered += risks if study.model == "max-return" else []
     names = {model: model_name(variant(study, model)) for model in offered}
-    controls.bound(
+    bind(
         st.multiselect,
         str(BacktestSettings.model_fields["compare"].title),
         [model for model in chosen if model in names],

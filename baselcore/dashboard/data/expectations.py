@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from baselcore.dashboard import controls, state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data.loaded import if_ready
 from baselcore.errors import InputError
 from baselcore.market import read_figures
@@ -67,7 +68,7 @@ def _means_table(scenarios: Scenarios) -> pd.DataFrame:
 def risk_sample() -> None:
     inputs, results = st.columns([2, 3], gap="large")
     with inputs:
-        controls.bound(
+        bind(
             st.selectbox,
             "Risk sample (Ỹ)",
             state.study().risk_sample,

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from baselcore.charts.market import MOST_LINES, prices_chart
-from baselcore.dashboard import controls, session, state, view
+from baselcore.dashboard import session, state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data import loaded
 from baselcore.risk.windows import Windows
 
@@ -58,7 +59,7 @@ def prices() -> None:
         named = []
     else:
         with chooser:
-            controls.bound(
+            bind(
                 st.multiselect,
                 "Stocks to draw",
                 named,

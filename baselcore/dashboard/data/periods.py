@@ -3,6 +3,7 @@
 import streamlit as st
 
 from baselcore.dashboard import controls, solving, state
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data.loaded import if_ready
 from baselcore.errors import InputError
 from baselcore.risk.stress import NAMED_STRESS, worst_twelve_months
@@ -23,7 +24,7 @@ def draw() -> None:
                 controls.setting(name)
     with stressed:
         _named_periods()
-        controls.bound(
+        bind(
             st.text_input,
             "Or any dates, as FROM:TO",
             ":".join(map(str, scenarios.stress)) if scenarios else "",
@@ -58,7 +59,7 @@ def _named_periods() -> None:
     shown = next((name for name in labels if NAMED_STRESS.get(name, name) == study.stress), _OTHER)
     if shown == _OTHER:
         labels[_OTHER] = "The dates below"
-    controls.bound(
+    bind(
         st.selectbox,
         "Stress period",
         shown,

@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from baselcore.dashboard import controls, state, view
+from baselcore.dashboard import state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data import loaded
 from baselcore.market import Market
 from baselcore.market.gaps import CARRY_DAYS
@@ -18,7 +19,7 @@ def draw() -> None:
         return
     wanted = state.study().exclude
     excluded = loaded.if_ready(lambda: match_tickers(wanted, whole.tickers)) or list(wanted)
-    controls.bound(
+    bind(
         st.multiselect,
         "Exclude these stocks",
         excluded,

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from baselcore.dashboard import controls, state
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data import draft, uploads, yahoo
 from baselcore.dashboard.data.loaded import if_ready
 from baselcore.dashboard.markup import escape
@@ -23,7 +24,7 @@ def draw() -> None:
         "required": True,
         "label_visibility": "collapsed",
     }
-    controls.bound(st.segmented_control, "Source of returns", kind, _switch, "data.kind", **options)
+    bind(st.segmented_control, "Source of returns", kind, _switch, "data.kind", **options)
     with st.container():
         {"sample": _sample, "yahoo": yahoo.draw, "files": uploads.draw, "simulator": _simulator}[kind]()
     in_use = state.study().source.kind
@@ -57,7 +58,7 @@ def _tickers() -> None:
     chosen = state.study().tickers
     # An unknown ticker stays in the box, where it can be removed.
     shown = if_ready(lambda: match_tickers(chosen, whole.tickers)) or list(chosen)
-    controls.bound(
+    bind(
         st.multiselect,
         "Use only these stocks",
         shown,

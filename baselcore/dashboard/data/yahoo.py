@@ -5,7 +5,8 @@ from functools import cache
 
 import streamlit as st
 
-from baselcore.dashboard import controls, running, state, view
+from baselcore.dashboard import running, state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.data import draft, tasks
 from baselcore.dashboard.data.loaded import if_ready
 from baselcore.dashboard.markup import escape
@@ -41,7 +42,7 @@ def _names() -> dict[str, str]:
 
 def _picker() -> None:
     symbols = draft.current().symbols
-    controls.bound(
+    bind(
         st.multiselect,
         "Search the S&P 500 by symbol or name, or type any Yahoo symbol",
         list(symbols),
@@ -56,11 +57,9 @@ def _picker() -> None:
     sector, pasted, count, seed, draw = st.columns([3, 3, 1.4, 1.4, 2.2], vertical_alignment="bottom")
     with sector:
         options = {"options": sp500.SECTORS, "index": None, "placeholder": "Choose one"}
-        controls.bound(st.selectbox, "Add a sector", None, _add_sector, "data.sector", **options)
+        bind(st.selectbox, "Add a sector", None, _add_sector, "data.sector", **options)
     with pasted:
-        controls.bound(
-            st.text_input, "Paste a list", "", _add_pasted, "data.paste", placeholder="KO, XOM, BRK.B"
-        )
+        bind(st.text_input, "Paste a list", "", _add_pasted, "data.paste", placeholder="KO, XOM, BRK.B")
     count.number_input("How many", 1, len(_names()), 30, key="data.count", persist_state="session")
     seed.number_input("Seed", 0, 2**31, 0, key="data.seed", persist_state="session")
     draw.button("Take at random", key="data.draw", on_click=_draw, width="stretch")

@@ -5,7 +5,8 @@ import streamlit as st
 from baselcore.analysis.curve import Curve, Point
 from baselcore.analysis.frontier import Frontier, adopting, under_rule
 from baselcore.analysis.portfolio import NEGLIGIBLE
-from baselcore.dashboard import controls, state, view
+from baselcore.dashboard import state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.markup import escape
 from baselcore.model import Status
 from baselcore.units import Unit
@@ -29,7 +30,7 @@ def take_click(chart_key: str) -> None:
 
 def show(result: Frontier, curve: Curve, point: Point) -> None:
     labels = {each.name: each.label for each in result.curves if each.points}
-    controls.bound(
+    bind(
         st.selectbox,
         "Curve",
         curve.name,
@@ -39,7 +40,7 @@ def show(result: Frontier, curve: Curve, point: Point) -> None:
         format_func=labels.get,
     )
     if len(curve.points) > 1:
-        controls.bound(
+        bind(
             st.slider,
             "Point, from the least risk",
             curve.points.index(point) + 1,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from baselcore.dashboard import controls, state
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.fields import Field
 from baselcore.dashboard.markup import escape
 from baselcore.errors import InputError
@@ -63,7 +64,7 @@ def _ranges(setting: str, known: Iterable[str]) -> None:
 
     options = list(dict.fromkeys([*known, *ranges]))
     words = {"help": spec.help, "placeholder": "Choose which to limit", "select_all": False}
-    controls.bound(st.multiselect, spec.label, list(ranges), choose, setting, options=options, **words)
+    bind(st.multiselect, spec.label, list(ranges), choose, setting, options=options, **words)
     for name, ends in ranges.items():
         for end, column in enumerate(st.columns(2)):
             with column:
@@ -78,7 +79,7 @@ def _end(setting: str, spec: Field, name: str, end: int, bound: float | None) ->
         state.adopt(state.study().replace(**{setting: {**ranges, name: tuple(ends)}}))
 
     side = "greatest" if end else "least"
-    controls.bound(
+    bind(
         st.number_input,
         escape(f"{name}: {side}, %"),
         None if bound is None else spec.shown(bound),

@@ -20,7 +20,8 @@ from baselcore.analysis.sweep import (
     sweepable,
 )
 from baselcore.charts import sweep as charts
-from baselcore.dashboard import controls, running, solving, state, view
+from baselcore.dashboard import running, solving, state, view
+from baselcore.dashboard.binding import bind
 from baselcore.dashboard.fields import Field
 from baselcore.dashboard.markup import escape
 from baselcore.dashboard.partials import growing, latest
@@ -100,7 +101,7 @@ def _choose_sweep(study: Study) -> tuple[str, dict[str, Any]]:
     memory = st.session_state.setdefault("what_if.sweep", {"steps": STEPS})
 
     def control(widget: Any, label: str, name: str, shown: Any, **options: Any) -> None:
-        controls.bound(
+        bind(
             widget, escape(label), shown, lambda new: memory.update({name: new}), f"what_if.{name}", **options
         )
 
