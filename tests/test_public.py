@@ -27,7 +27,8 @@ def promises_of(name, thing):
         yield from (f"{name}({field}=)" for field in thing.model_fields)
     elif thing is bc.Solution:
         properties = [key for key, value in vars(thing).items() if isinstance(value, property)]
-        yield from (f"{name}.{key}" for key in [*(field.name for field in fields(thing)), *properties])
+        keys = [*(field.name for field in fields(thing)), *properties]
+        yield from (f"{name}.{key}" for key in keys if not key.startswith("_"))
     elif thing is bc.Scenarios:
         yield from promises_of(f"{name}.from_returns", thing.from_returns)
     else:

@@ -124,8 +124,7 @@ def _row(shared: tuple[Loaded, tuple[float, ...]], target: float) -> list[Cell]:
     last: Solution | None = None
     for limit in reversed(limits):
         if last is None or not _carries_over(last, limit):
-            start = last.weights if last else None
-            last = attempt(loaded.study, loaded.problem(c0=limit, r0=target), warm_start=start)
+            last = attempt(loaded.study, loaded.problem(c0=limit, r0=target), warm_start=last)
         figures = (last.risk, last.capital) if last.meets_limits else (None, None)
         cells.append(Cell(limit, target, last.status, *figures))
     return cells

@@ -76,7 +76,7 @@ class Figures:
         values = {measure: gauge.value(vector) for measure, gauge in problem.gauges.items()}
         prices = shadow_prices or {}
         return cls(
-            pd.Series(vector, pd.Index(problem.scenarios.tickers, name="ticker"), name="weight"),
+            pd.Series(vector, problem.scenarios.history.columns.rename("ticker"), name="weight"),
             problem.objective(vector),
             None if problem.risk_measure is None else values[problem.risk_measure],
             None if problem.rule is None else values[problem.rule],
@@ -117,6 +117,7 @@ class Solution:
     phases: Mapping[str, float] = field(default_factory=dict)
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
+    _runners_up: tuple[str, ...] = field(default=(), repr=False)  # stocks for a warm start to try first
 
     @property
     def meets_limits(self) -> bool:

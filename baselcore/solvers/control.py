@@ -33,6 +33,7 @@ class Outcome:
     raw: bool = False
     local: bool = False
     adm_weights: Array | None = None
+    runners_up: tuple[str, ...] = ()
 
     def proves(self, objective: float, least_size: float) -> bool:
         """Whether the bound shows that `objective`, as minimised, is the best to a relative 1e-6."""

@@ -53,13 +53,13 @@ class Program:
         return hessian, self.cost, dense(self.rows), upper, lower, sense
 
 
-def solve_program(program: Program, seconds: float = np.inf, careful: bool = False) -> Answer | None:
-    """Solve with the library that is quickest at this size, or if `careful` the surest. None if all fail."""
+def solve_program(program: Program, seconds: float = np.inf, skip: int = 0) -> Answer | None:
+    """Try the libraries that suit this size, quickest first, but for the first `skip`. None if all fail."""
     linear = program.hessian is None
     small = len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC)
-    ways = [by_active_set] * (small and not careful) + [by_simplex] * linear + [by_interior_point]
+    ways = [by_active_set] * small + [by_simplex] * linear + [by_interior_point]
     deadline = time.monotonic() + seconds
-    for way in ways:
+    for way in ways[skip:]:
         if answer := way(program, seconds):
             return answer
         if (seconds := deadline - time.monotonic()) <= 0:

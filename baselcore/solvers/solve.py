@@ -50,7 +50,7 @@ def solve(
     control = Control(settings.time_limit or (MIP_SECONDS if uses_cvxpy else None), progress, cancel)
     # The matrices are small: more threads only wait for each other, and make sums depend on the machine.
     with threads.limit(limits=1, user_api="blas"):
-        outcome = _run(problem, settings, control, _start(problem, warm_start))
+        outcome = _run(problem, settings, control, warm_start)
         return _assess(problem, settings, control, outcome)
 
 
@@ -69,14 +69,16 @@ def _start(problem: Problem, warm_start: WarmStart | None) -> Array | None:
     return start if start.any() else None
 
 
-def _run(problem: Problem, settings: SolverOptions, control: Control, start: Array | None) -> Outcome:
+def _run(problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None) -> Outcome:
+    start = _start(problem, warm)
     if settings.solver == "cvxpy":
         return _reference(problem, control, start)
     task = Task.of(problem)
     raw = settings.solver == "adm-paper" or not settings.finish
     if raw and task.gauges and not task.region.empty:
         return _raw_adm(task, settings, control, start)
-    outcome = Tuned(settings, control).solve(task, start)
+    runners_up = warm._runners_up if isinstance(warm, Solution) else ()
+    outcome = Tuned(settings, control, runners_up=runners_up).solve(task, start)
     if settings.thorough and outcome.local and not outcome.proved_infeasible and not control.stopped:
         return _with_mip(problem, outcome, control)
     return outcome
@@ -154,6 +156,7 @@ def _assess(problem: Problem, settings: SolverOptions, control: Control, outcome
         phases={"setup": seconds - sum(control.phases.values()), **control.phases},
         history=tuple(control.history),
         warnings=warnings,
+        _runners_up=outcome.runners_up,
     )
 
 

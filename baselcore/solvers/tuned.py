@@ -13,12 +13,13 @@ from baselcore.solvers.control import Control, Outcome
 from baselcore.solvers.finish.bounds import pigeonhole_bound
 from baselcore.solvers.finish.convex import Finisher, Point
 from baselcore.solvers.finish.prices import shadow_prices
+from baselcore.solvers.finish.runners_up import guessed_costs, runners_up
 from baselcore.solvers.finish.search import anneal, descend
 from baselcore.solvers.options import SolverOptions
 from baselcore.solvers.task import Task, is_convex, terms_of
 
 # The finish needs only to know which stocks and days matter, and finds the rest sooner than the ADM would.
-_WARM_UP = replace(TUNED, max_iterations=8, most_windows=64)
+_WARM_UP = replace(TUNED, max_iterations=8, most_windows=6)
 _MOST_LOTS_TO_WARM_UP = 120  # with more in play, as with many holdings, one u-step outlasts the finish
 _EXPLORE = replace(TUNED, max_iterations=80, beta=1.0, growth=1.04, most_windows=6)
 _STIFFNESSES = (0.3, 1.0, 3.0)
@@ -30,11 +31,12 @@ _WARM = 0.2
 
 @dataclass(frozen=True)
 class Tuned:
-    """`effort` scales a search: its starts and its swaps."""
+    """`effort` scales a search: its starts and its swaps. `runners_up` are those of the warm start."""
 
     options: SolverOptions
     control: Control
     effort: float = 1.0
+    runners_up: tuple[str, ...] = ()
 
     def solve(self, task: Task, warm: Array | None = None) -> Outcome:
         if task.region.empty:
@@ -44,7 +46,7 @@ class Tuned:
     def _convex(self, task: Task, warm: Array | None) -> Outcome:
         outcome, finisher = Outcome(), Finisher(task, self.control)
         if warm is not None:
-            point = finisher.look(warm)
+            point = finisher.look(warm, guessed_costs(task.region, self.runners_up))
         elif task.gauges and np.count_nonzero(task.region.corner) <= _MOST_LOTS_TO_WARM_UP:
             point = self._adm(finisher, _WARM_UP, outcome)
         else:
@@ -57,6 +59,7 @@ class Tuned:
                 finisher.penalty *= 100
                 point = finisher.solve(point)
         outcome.bound = point.duals.bound if point.duals and not outcome.proved_infeasible else None
+        outcome.runners_up = runners_up(task.region, point)
         return self._conclude(finisher, point, outcome)
 
     def _caps_conflict(self, task: Task, near: Point) -> bool:
@@ -127,7 +130,7 @@ class Tuned:
         """Anneal from the best few starts, then once more from the best portfolio of all."""
         rng, stocks = np.random.default_rng(self.options.seed), len(finisher.task.region.anchor)
         chains = math.ceil(_CHAINS * effort)
-        work = effort * min(1300, 450 + 11 * stocks) / (chains + 1)
+        work = effort * min(850, 450 + 11 * stocks) / (chains + 1)
         ranked = sorted((start for start in starts if start.duals), key=finisher.merit)
         for start in (ranked * chains)[:chains]:
             anneal(finisher, start, work, rng)

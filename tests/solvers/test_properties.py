@@ -112,6 +112,20 @@ def test_the_same_seed_gives_the_same_weights():
     assert bc.solve(problem, seed=3).weights.equals(bc.solve(problem, seed=3).weights)
 
 
+def test_a_solution_is_a_better_warm_start_than_its_weights_even_among_other_stocks():
+    study = bc.Study(source=bc.Simulator(stocks=120, seed=1), windows=10, rule="basel3", c0=10)
+    neighbour = study.solve()
+    rounds = {"solution": 0, "weights": 0}
+    for dropped in neighbour.weights.nlargest(4).index:
+        problem = study.replace(exclude=(dropped,)).problem()
+        cold = bc.solve(problem)
+        for kind, start in (("solution", neighbour), ("weights", neighbour.weights)):
+            warm = bc.solve(problem, warm_start=start)
+            assert warm.status == "optimal" and warm.objective == pytest.approx(cold.objective, rel=1e-7)
+            rounds[kind] += len(warm.history)
+    assert rounds["solution"] < rounds["weights"]
+
+
 def test_a_warm_start_skips_the_adm_and_changes_nothing():
     market = scenarios(returns(7, stocks=30))
     near, problem = (binding(market, bc.CVaR(0.9), bc.Basel3(0.92), share) for share in (0.6, 0.4))

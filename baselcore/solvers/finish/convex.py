@@ -13,7 +13,7 @@ from baselcore.solvers.finish.tail_rows import TailRows
 from baselcore.solvers.task import Task, terms_of
 
 _PRICE_TOLERANCE = 1e-9
-_NEW_LOTS = 15
+NEW_LOTS = 15
 _GAP = 1e-8
 _NEAR = 0.02  # a cap with more room than this at the seed gets no rows until it is broken
 _FIRST_BAND = 0.1  # days this close to the quantile start in the working set
@@ -85,17 +85,17 @@ class Finisher:
         """
         task = self.task
         lots, tails = self._working_set(seed, scores or seed.losses)
-        point, careful = seed, False
+        point, skip = seed, 0
         while not self.control.stopped:
             chosen = np.flatnonzero(lots)
             program = Restricted(task, chosen, tails, self.scale, self.penalty)
-            result = program.solve(self.control.remaining, careful)
+            result = program.solve(self.control.remaining, skip)
             self.rounds += 1
             self.work += program.work
             if result is None:
                 break
             amounts, duals = result
-            if careful and point.fits and point.duals and duals.bound <= point.duals.bound:
+            if skip and point.fits and point.duals and duals.bound <= point.duals.bound:
                 break  # the surer library proved less
             point = self.at(task.region.weights_of(chosen, amounts), duals.reduced_costs, duals)
             self._record(point)
@@ -103,9 +103,9 @@ class Finisher:
             if duals.bound >= cutoff or (task.convex and point.fits and gap < _GAP / 100):
                 break
             if not self._grow(lots, tails, point, duals):
-                if careful or gap < _GAP or not (point.fits and task.convex):
+                if gap < _GAP or not (point.fits and task.convex):
                     break
-                careful = True  # nothing is missing, so the duals are too rough to prove it
+                skip += 1  # nothing is missing, so this library's answer is too rough to prove it
         return point
 
     def _record(self, point: Point) -> None:
@@ -122,7 +122,7 @@ class Finisher:
         lots |= task.region.corner > 0
         lots[0] |= not lots.any()
         if seed.reduced_costs is not None:
-            _add_cheapest(lots, seed.reduced_costs, _NEW_LOTS)
+            _add_cheapest(lots, seed.reduced_costs, NEW_LOTS)
         tails = [TailRows(*pair) for pair in zip(task.terms, scores, strict=True)]
         for tail, losses, owner in zip(tails, seed.losses, task.owners, strict=True):
             if owner is None or seed.excess[owner] > -_NEAR:
@@ -133,7 +133,7 @@ class Finisher:
         """Add the lots that would help and the days that are broken. False if there are none."""
         wanted = int(np.count_nonzero(duals.reduced_costs[~lots] < -_PRICE_TOLERANCE * self.scale))
         if wanted:
-            _add_cheapest(lots, duals.reduced_costs, min(wanted + 5, max(_NEW_LOTS, lots.sum() // 2)))
+            _add_cheapest(lots, duals.reduced_costs, min(wanted + 5, max(NEW_LOTS, lots.sum() // 2)))
         grown = [
             tail.cover(losses, _LATER_BAND)
             for tail, losses, owner in zip(tails, point.losses, self.task.owners, strict=True)

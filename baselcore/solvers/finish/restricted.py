@@ -89,9 +89,9 @@ class Restricted:
             0.2 + 0.15 * len(self._task.terms) + rows * (columns + 2 * len(self._lots)) / 2.5e4 + data / 3e5
         )
 
-    def solve(self, seconds: float, careful: bool) -> tuple[Array, Duals] | None:
+    def solve(self, seconds: float, skip: int) -> tuple[Array, Duals] | None:
         """The amounts of the lots, and the duals; None if time ran out or no library could solve it."""
-        solver = partial(solve_program, seconds=seconds, careful=careful)
+        solver = partial(solve_program, seconds=seconds, skip=skip)
         answer, variance = solve_with_variance(self._task, self._program, self._lots, self._scale, solver)
         return answer and (answer.x[: len(self._lots)], self._duals(answer, variance))
 
