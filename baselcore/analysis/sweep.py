@@ -199,7 +199,7 @@ def cap_span(lenient: Problem, demanding: Problem) -> tuple[float, float]:
 def cap_range(lenient: Problem, demanding: Problem, beyond: float = _MARGIN) -> tuple[float, float]:
     """`cap_span`, and this share of it `beyond` each end."""
     low, high = cap_span(lenient, demanding)
-    margin = beyond * max(high - low, 0.05 * abs(high), lenient.least_size(lenient.caps[0].measure))
+    margin = beyond * max(high - low, 0.001 * abs(high), lenient.least_size(lenient.caps[0].measure))
     return (max(low - margin, low / 2) if low > 0 else low - margin), high + margin
 
 

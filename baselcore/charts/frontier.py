@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from baselcore.analysis.curve import Curve, Point
 from baselcore.analysis.frontier import Frontier
-from baselcore.charts.style import GREY, axis_title, colour, faded, new_figure, plain
+from baselcore.charts.style import GREY, axis_title, colour, faded, level_range, new_figure, plain
 from baselcore.charts.weights import stacked_weights
 from baselcore.units import Unit
 
@@ -219,4 +219,5 @@ def _in_focus(frontier: Frontier) -> list[Point]:
 
 def _padded(values: Sequence[float], unit: Unit, beyond: float = 0.06) -> list[float] | None:
     low, high = min(values, default=0) * unit.scale, max(values, default=0) * unit.scale
-    return [low - 0.06 * (high - low), high + beyond * (high - low)] if high > low else None
+    padded = [low - 0.06 * (high - low), high + beyond * (high - low)] if high > low else None
+    return level_range([low, high]) or padded

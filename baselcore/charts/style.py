@@ -6,7 +6,7 @@ show on white and on black. A figure sets no text colour or background, so it ta
 
 import html
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -54,11 +54,12 @@ _GRID = "rgba(138, 144, 153, 0.22)"
 _CLEAR = "rgba(0, 0, 0, 0)"
 _AXIS = {"automargin": True, "gridcolor": _GRID, "zerolinecolor": _GRID, "title": {"standoff": 10}}
 _LAYOUT = {
-    "margin": {"l": 8, "r": 16, "t": 32, "b": 8},
+    "margin": {"l": 8, "r": 28, "t": 32, "b": 8},
     "paper_bgcolor": _CLEAR,
     "plot_bgcolor": _CLEAR,
     "colorway": PALETTE,
     "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": _CLEAR},
+    "modebar": {"orientation": "v", "bgcolor": _CLEAR, "color": GREY, "activecolor": BLUE},  # off the legend
     "hoverlabel": {"namelength": -1},
 }
 
@@ -104,6 +105,15 @@ def styled(figure: go.Figure, *, height: int = 360, **layout: Any) -> go.Figure:
     """Give the shared layout to a figure made elsewhere, such as by `make_subplots`."""
     figure.update_layout(_LAYOUT, height=height).update_xaxes(_AXIS).update_yaxes(_AXIS)
     return figure.update_layout(**layout)
+
+
+def level_range(values: Iterable[float]) -> list[float] | None:
+    """An axis range for figures that differ only by rounding, which Plotly would magnify. Else None."""
+    known = pd.Series(values, dtype=float).dropna()
+    size = known.abs().max()
+    if known.max() - known.min() < 1e-5 * size:
+        return [known.min() - 0.1 * size, known.max() + 0.1 * size]
+    return None
 
 
 def largest(figures: pd.Series, most: int = 15, negligible: float = 5e-7) -> pd.Series:

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from baselcore.analysis.grid import Grid
 from baselcore.analysis.sweep import Sweep
-from baselcore.charts.style import GREY, axis_title, colour, new_figure
+from baselcore.charts.style import GREY, axis_title, colour, level_range, new_figure
 from baselcore.charts.weights import stacked_weights
 from baselcore.model import Status
 from baselcore.study import Study
@@ -105,7 +105,8 @@ def _against_setting(sweep: Sweep, column: str, name: str, unit: Unit, line_colo
         line = {"color": GREY, "dash": "dot", "width": 1.5}
         figure.add_vline(sweep.current * scale, line=line, annotation_text="Now")
     return figure.update_layout(
-        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+        yaxis_range=level_range(y),
+        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
     )
 
 

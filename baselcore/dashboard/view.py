@@ -19,6 +19,7 @@ from baselcore.study import Study
 from baselcore.study.data import DataSettings, ScenarioSettings
 from baselcore.study.holdings import HoldingSettings
 
+_LETTER_PIXELS = 6.5
 _TOOLBAR = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
 
 
@@ -87,12 +88,17 @@ def table(
     """
     decimal = {str(column): "%.2f" for column in frame.select_dtypes("float")}
     columns = {c: st.column_config.NumberColumn(format=f) for c, f in {**decimal, **(formats or {})}.items()}
+    # Streamlit fits a column to its usual cell, which clips the few long texts that matter.
+    for column, texts in frame.select_dtypes("str").items():
+        if (longest := texts.str.len().max()) > len(str(column)):
+            columns[str(column)] = st.column_config.TextColumn(width=int(24 + _LETTER_PIXELS * longest))
     unnamed = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
     words = name.replace("_", " ").replace("-", " ")
     shown: dict[str, Any] = {
         "hide_index": unnamed,
         "column_config": columns,
         "placeholder": "",
+        "width": "content",  # stretched, a number drifts from its heading
         "alt": f"Table of {words}",
     }
     st.dataframe(frame, **shown | options)

@@ -55,6 +55,17 @@ def test_a_sweep_marks_what_cannot_be_met_and_draws_the_limit():
     assert traces(sweep_usage(result))["Limit"].y[-1] == 50
 
 
+def test_an_axis_does_not_magnify_rounding():
+    capped = frontier(STUDY, 3, ["basel3"])
+    curve = capped.curves[0]
+    points = tuple(replace(point, capital=0.38 + 1e-12 * at) for at, point in enumerate(curve.points))
+    figure = return_against_capital(replace(capped, curves=(replace(curve, points=points),)), zoom=True)
+    assert figure.layout.xaxis.range == pytest.approx((34.2, 41.8))
+    slack = sweep(STUDY, "c0", [1, 2, 3], workers=1)
+    assert np.ptp(sweep_objective(slack).layout.yaxis.range) == pytest.approx(20 * slack.solutions[1].risk)
+    assert sweep_objective(sweep(STUDY, "alpha", [0.9, 0.99], workers=1)).layout.yaxis.range is None
+
+
 def test_the_heat_map_tells_impossible_from_not_found():
     cells = [Cell(0.1, 0, Status.INFEASIBLE, None, None), Cell(0.2, 0, Status.NOT_FOUND, None, None)]
     cells.append(Cell(0.3, 0, Status.FEASIBLE, 0.04, 0.3))
