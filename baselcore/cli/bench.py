@@ -47,8 +47,8 @@ def command(
     """Time the solvers on the paper's experiment, and measure the other things that must be quick.
 
     The stocks are simulated, or drawn at random from --prices. The table is printed, and written to --out as
-    benchmark.md and benchmark.csv. With every default it takes over an hour, as most
-    mixed-integer programs run to the time limit.
+    benchmark.md and benchmark.csv. With every default it takes over an hour, as most mixed-integer programs
+    run to the time limit.
     """
     settings = BenchSettings(**(QUICK if quick else {}) | chosen)
     stocks, folder = max(settings.sizes), Path(out)

@@ -5,8 +5,9 @@ import pandas as pd
 
 from baselcore.cli import flags
 from baselcore.cli.console import note, print_table, progress_bar, say
+from baselcore.cli.sources import yahoo_source
 from baselcore.errors import InputError
-from baselcore.market import Files, Market, ReadOptions, Sample, Yahoo
+from baselcore.market import Files, Market, ReadOptions, Sample
 from baselcore.market.quality import quality_flags, summarise_flags
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.market.tickers import split_tickers
@@ -48,9 +49,7 @@ def command(
 
 
 def _from_yahoo(symbols: tuple[str, ...], refresh: bool) -> Market:
-    if not symbols:
-        raise InputError("Yahoo needs the symbols to fetch, such as KO,XOM,BRK-B.", "tickers")
-    source = Yahoo(symbols=symbols)
+    source = yahoo_source(symbols)
     with progress_bar("Fetching") as update:
         return source.download(update, refresh).market()
 

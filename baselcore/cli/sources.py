@@ -45,6 +45,12 @@ def adjusting_flags() -> list[Flag]:
     return flags
 
 
+def yahoo_source(symbols: tuple[str, ...]) -> Yahoo:
+    if not symbols:
+        raise InputError("Yahoo needs the symbols to fetch, such as KO,XOM,BRK-B.", "tickers")
+    return Yahoo(symbols=symbols)
+
+
 def take_source(given: dict[str, Any], saved: Source, seed: int) -> Source:
     """The source that the `given` flags ask for, or else the `saved` one. Its flags leave `given`."""
     check_one_of(given, _CHOOSERS)
@@ -52,9 +58,7 @@ def take_source(given: dict[str, Any], saved: Source, seed: int) -> Source:
     if "prices" in given:
         source = Files.from_paths(given.pop("prices"))
     elif given.pop("yahoo", False):
-        if not given.get("tickers"):
-            raise InputError("Yahoo needs the symbols to fetch, such as KO,XOM,BRK-B.", "tickers")
-        source, given["tickers"] = Yahoo(symbols=given["tickers"]), ()
+        source, given["tickers"] = yahoo_source(given.get("tickers", ())), ()
     elif "simulate" in given:
         kept = dict(saved) if isinstance(saved, Simulator) else {}
         try:

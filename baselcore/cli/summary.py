@@ -7,7 +7,7 @@ import pandas as pd
 from baselcore.analysis.portfolio import holdings, trades_from_holdings
 from baselcore.cli.console import print_table, say
 from baselcore.market import Market
-from baselcore.model import Figures, LimitUse, Problem, Solution
+from baselcore.model import Figures, Problem, Solution
 from baselcore.model.wording import describe_price
 from baselcore.reports.columns import labelled
 from baselcore.risk.rules import DISCLAIMER
@@ -67,7 +67,7 @@ def _print_limits(problem: Problem, solution: Solution) -> None:
             use.limit.label[0].upper() + use.limit.label[1:],
             use.limit.unit,
             *(_figure(figure, use.limit.unit) for figure in (use.limit.bound, use.value)),
-            _standing(use),
+            use.standing,
         ]
         for use in solution.limits
     ]
@@ -77,10 +77,6 @@ def _print_limits(problem: Problem, solution: Solution) -> None:
         prices.append("These prices are local: they hold while the same days are the worst.")
     if prices:
         say("\n".join(["", *prices]))
-
-
-def _standing(use: LimitUse) -> str:
-    return "broken" if not use.met else "binds" if use.binding else "has room"
 
 
 def _print_frame(title: str, frame: pd.DataFrame) -> None:

@@ -99,6 +99,12 @@ class LimitUse:
     def met(self) -> bool:
         return self.limit.excess(self.value) <= TOLERANCE
 
+    @property
+    def standing(self) -> str:
+        if not self.met:
+            return "broken"
+        return "binds" if self.binding else "has room"
+
 
 @dataclass(frozen=True)
 class Conflict:

@@ -111,7 +111,7 @@ def _limits(problem: Problem, solution: Solution, figures: Figures | None) -> pd
         row: dict[str, Any] = {"limit": limit.label, "unit": str(limit.unit), "set_at": limit.bound * scale}
         if use:
             row["reached"] = use.value * scale
-            row["state"] = "broken" if not use.met else "binds" if use.binding else "has room"
+            row["state"] = use.standing
             if price := describe_price(problem, use):
                 row["shadow_price"] = price + " This is a local figure." * solution.local
         if limit in remedies:

@@ -13,13 +13,10 @@ def headline() -> None:
     market, scenarios = state.market(), state.scenarios()
     used, dates = int(scenarios.is_stock.sum()), market.returns.index
     total = len(market.tickers)
-    stocks = (
-        f"{used:,} of {total:,} stocks have"
-        if used < total
-        else f"all {total:,} stocks have"
-        if total > 1
-        else "the one stock has"
-    )
+    if used < total:
+        stocks = f"{used:,} of {total:,} stocks have"
+    else:
+        stocks = f"all {total:,} stocks have" if total > 1 else "the one stock has"
     flagged = {flag.ticker for flag in loaded.flags(market)} & set(scenarios.tickers)
     view.headline(
         f"{market.name}: {stocks} the history that the windows need.",

@@ -96,13 +96,8 @@ def warnings(problem: Problem, solution: Solution) -> None:
 
 def _limit_in_words(problem: Problem, use: LimitUse) -> str:
     limit, show = use.limit, use.limit.unit.show
-    badge = (
-        ":red-badge[Broken]"
-        if not use.met
-        else ":orange-badge[Binds]"
-        if use.binding
-        else ":gray-badge[Has room]"
-    )
+    colour = {"broken": "red", "binds": "orange", "has room": "gray"}[use.standing]
+    badge = f":{colour}-badge[{use.standing.capitalize()}]"
     name = f"{limit.label[0].upper()}{limit.label[1:]}: {show(limit.bound)}"
     detail = (
         describe_price(problem, use) if use.met and use.binding else f"The portfolio is at {show(use.value)}."

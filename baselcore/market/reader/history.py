@@ -189,15 +189,12 @@ def _interpret(
         if options.values == "auto"
         else options.values
     )
-    units = ""
-    if values != "prices":
-        units = (
-            "percent"
-            if signs
-            else detect_units(name, sample, headings)
-            if options.units == "auto"
-            else options.units
-        )
+    if values == "prices":
+        units = ""
+    elif signs:
+        units = "percent"
+    else:
+        units = detect_units(name, sample, headings) if options.units == "auto" else options.units
     for each in series:
         for wrong, fault, setting in impossible_figures(each, values, units, signs):
             if wrong.any():
