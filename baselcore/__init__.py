@@ -25,7 +25,7 @@ _PUBLIC = {
     "analysis.grid": ["grid"],
     "analysis.compare": ["compare"],
     "analysis.scaling": ["scaling"],
-    "analysis.backtest": ["backtest"],
+    "backtesting": ["backtest"],
     "reports.page": ["html_report"],
     "reports.workbook": ["workbook"],
 }

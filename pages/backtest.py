@@ -1,7 +1,9 @@
 import streamlit as st
 
-from baselcore.dashboard import router, running, state, view
-from baselcore.dashboard.backtest import results, setup, tasks
+from baselcore.dashboard import router, state
+from baselcore.dashboard.jobs import running
+from baselcore.dashboard.panels.backtest import results, setup, tasks
+from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
 view.title("Backtest", "Would it have held up?")

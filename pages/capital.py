@@ -3,8 +3,9 @@
 import streamlit as st
 
 from baselcore.analysis import capital
-from baselcore.dashboard import router, state, view
-from baselcore.dashboard.capital import choice, panels
+from baselcore.dashboard import router, state
+from baselcore.dashboard.panels.capital import choice, panels
+from baselcore.dashboard.widgets import view
 from baselcore.risk.rules import DISCLAIMER
 
 router.guard(__file__)

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from baselcore.dashboard import router, view
-from baselcore.dashboard.data import expectations, fitting, overview, periods, quality, source
-from baselcore.dashboard.tabs import tabs
+from baselcore.dashboard import router
+from baselcore.dashboard.panels.data import expectations, fitting, overview, periods, quality, source
+from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.tabs import tabs
 
 router.guard(__file__)
 view.title("Data", "Which stocks, which days, and what do I expect of them?")

@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from baselcore.dashboard import router, view
-from baselcore.dashboard.frontier import curves
+from baselcore.dashboard import router
+from baselcore.dashboard.panels.frontier import curves
+from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
 view.title("Frontier", "What does the capital limit cost at each level of return?")

@@ -1,8 +1,9 @@
 """Short lessons with live figures, and studies to start from."""
 
-from baselcore.dashboard import router, view
-from baselcore.dashboard.learn import lessons, presets
-from baselcore.dashboard.tabs import tabs
+from baselcore.dashboard import router
+from baselcore.dashboard.panels.learn import lessons, presets
+from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.tabs import tabs
 
 router.guard(__file__)
 view.title("Learn", "Why does any of it work? The lessons have their own data, and ignore the sidebar.")

@@ -2,9 +2,11 @@
 
 import streamlit as st
 
-from baselcore.dashboard import router, solving, state, view
-from baselcore.dashboard.mandate import holdings, limits
-from baselcore.dashboard.portfolio import answer, tables
+from baselcore.dashboard import router, state
+from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.mandate import holdings, limits
+from baselcore.dashboard.panels.portfolio import answer, tables
+from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
 view.title("Mandate", "What may I hold, and how do I get there from today's holdings?")

@@ -4,8 +4,10 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import daily_losses, sector_weights
 from baselcore.charts.portfolio import holdings_chart, losses_chart, sectors_chart
-from baselcore.dashboard import router, solving, state, view
-from baselcore.dashboard.portfolio import answer, checks, tables
+from baselcore.dashboard import router, state
+from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.portfolio import answer, checks, tables
+from baselcore.dashboard.widgets import view
 from baselcore.market import Sample
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.risk import VaR

@@ -1,8 +1,9 @@
 """What a change of settings would do: against a pinned result, along a sweep, and over a heat map."""
 
-from baselcore.dashboard import router, view
-from baselcore.dashboard.tabs import tabs
-from baselcore.dashboard.what_if import pin, sweeps
+from baselcore.dashboard import router
+from baselcore.dashboard.panels.what_if import pin, sweeps
+from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.tabs import tabs
 
 router.guard(__file__)
 view.title("What-if", "What would a different setting change?")

@@ -1,1 +1,1 @@
-"""Questions asked of a study or a solution: frontiers, capital, sweeps, backtests and benchmarks."""
+"""Questions asked of a study or a solution: frontiers, capital, sweeps and comparisons."""

@@ -20,7 +20,8 @@ from typing import Any, TypeVar
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
+from baselcore.settings import Settings
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from baselcore.analysis.backtest import Backtest
-from baselcore.analysis.backtest.coverage import LIGHT_DAYS, LIGHTS
-from baselcore.analysis.backtest.decide import promised_measures
+from baselcore.backtesting import Backtest
+from baselcore.backtesting.coverage import LIGHT_DAYS, LIGHTS
+from baselcore.backtesting.decide import promised_measures
 from baselcore.charts import style
 from baselcore.charts.style import axis_title, colour, faded, new_figure, plain, styled
 from baselcore.units import Unit

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from baselcore.analysis.lessons import WindowsLesson
 from baselcore.analysis.portfolio import DailyLosses
 from baselcore.charts.style import axis_title, colour, new_figure
+from baselcore.learn.lessons import WindowsLesson
 from baselcore.risk import MEASURES
 from baselcore.risk.tail import Tail
 from baselcore.units import Unit

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from baselcore.analysis.triangle import CORNERS, STOCKS, Walk, in_plane, landscape
 from baselcore.charts.style import GREEN, ORANGE, axis_title, colour, faded, new_figure
+from baselcore.learn.triangle import CORNERS, STOCKS, Walk, in_plane, landscape
 from baselcore.risk import Array
 from baselcore.units import Unit
 

@@ -5,8 +5,8 @@ from typing import Any
 import click
 import pandas as pd
 
-from baselcore.analysis.backtest import Backtest, BacktestSettings, backtest, tables, wording
 from baselcore.analysis.parallel import Workers
+from baselcore.backtesting import Backtest, BacktestSettings, backtest, tables, wording
 from baselcore.cli import console
 from baselcore.cli.flags import Command, settings_options
 from baselcore.cli.options import study_options

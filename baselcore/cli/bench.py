@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from baselcore.analysis.benchmark import machine, targets
-from baselcore.analysis.benchmark.plan import QUICK, Bench, BenchSettings
-from baselcore.analysis.benchmark.run import run_benchmark
-from baselcore.analysis.benchmark.tables import markdown, runs_table
 from baselcore.analysis.parallel import Workers
+from baselcore.benchmark import machine, targets
+from baselcore.benchmark.plan import QUICK, Bench, BenchSettings
+from baselcore.benchmark.run import run_benchmark
+from baselcore.benchmark.tables import markdown, runs_table
 from baselcore.cli import app, console
 from baselcore.cli.flags import Command, flag_for, flags_for, with_flags
 from baselcore.cli.options import study_options

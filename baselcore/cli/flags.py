@@ -13,7 +13,8 @@ from pydantic.fields import FieldInfo
 
 from baselcore.cli import values
 from baselcore.cli.console import note
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
+from baselcore.settings import Settings
 from baselcore.units import Unit
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

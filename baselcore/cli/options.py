@@ -5,8 +5,9 @@ from typing import Any
 
 from baselcore.cli import sources, values
 from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.model import Mandate
+from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings, ScenarioSettings

@@ -1,1 +1,1 @@
-"""What the pages share: state, controls and background jobs."""
+"""The Streamlit dashboard. `router` draws the frame and runs the page that the address names."""

@@ -2,7 +2,9 @@
 
 A page is a file in `pages/` with a line in `PAGES`. The least is:
 
-    from baselcore.dashboard import router, solving, view
+    from baselcore.dashboard import router
+    from baselcore.dashboard.jobs import solving
+    from baselcore.dashboard.widgets import view
 
     router.guard(__file__)
     view.title("Weights", "What should I hold?")
@@ -18,9 +20,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from baselcore.dashboard import links, receipts, running, session, sidebar, view
-from baselcore.dashboard.logo import ICON
-from baselcore.dashboard.markup import escape
+from baselcore.dashboard.frame import sidebar
+from baselcore.dashboard.frame.logo import ICON
+from baselcore.dashboard.jobs import running
+from baselcore.dashboard.state import links, session
+from baselcore.dashboard.widgets import receipts, view
+from baselcore.dashboard.widgets.markup import escape
 
 PAGES = {
     "portfolio": ("Portfolio", "donut_small"),

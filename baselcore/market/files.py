@@ -11,12 +11,13 @@ from typing import Any, Literal, Self
 import pandas as pd
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_STOCKS, check_bytes
 from baselcore.market.market import Market, Progress
 from baselcore.market.reader.combine import read_market
 from baselcore.market.reader.options import ReadOptions
 from baselcore.market.tickers import list_names
+from baselcore.settings import Settings
 
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "parquet")
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from baselcore.errors import Settings
+from baselcore.settings import Settings
 from baselcore.units import TRADING_DAYS, Unit
 
 STEP = 1 / TRADING_DAYS

@@ -7,9 +7,9 @@ from typing import Literal
 
 import pandas as pd
 
-from baselcore.errors import Settings
 from baselcore.market.gaps import market_from_prices
 from baselcore.market.market import Market, Progress
+from baselcore.settings import Settings
 
 SAMPLE_NOTICE = (
     "The sample is for demonstration only, not for investment, trading or commercial use. It holds the "

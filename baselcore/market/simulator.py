@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_DAYS, MAX_STOCKS, check_shape
 from baselcore.market.kou import KouModel, Regime
 from baselcore.market.market import Market, Progress
+from baselcore.settings import Settings
 
 PAPER_DAYS = 4_379
 _GROUPS = "ABCDEFGH"

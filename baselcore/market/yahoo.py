@@ -9,7 +9,7 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field, field_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_STOCKS
 from baselcore.market.gaps import market_from_prices
 from baselcore.market.market import Market, Progress
@@ -17,6 +17,7 @@ from baselcore.market.sp500 import SURVIVORS, UNKNOWN_SECTOR, sector_of
 from baselcore.market.tickers import list_names
 from baselcore.market.yahoo_cache import Closes, recall, store
 from baselcore.market.yahoo_request import Outcome, request_closes
+from baselcore.settings import Settings
 
 BACK_OFF_SECONDS = (2.0, 6.0, 18.0)
 """The waits after a rate limit. They are shared by a whole download, which bounds its delay."""

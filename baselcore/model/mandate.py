@@ -5,8 +5,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.risk import Array, Scenarios
+from baselcore.settings import Settings
 from baselcore.units import Unit
 
 Range = tuple[float | None, float | None]

@@ -8,13 +8,13 @@ import pandas as pd
 
 from baselcore import __version__
 from baselcore.analysis import capital, portfolio
-from baselcore.errors import Settings
 from baselcore.market import DataFile, Market, Sample
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.model import Figures, Problem, Solution
 from baselcore.model.wording import describe_price
 from baselcore.risk import Measure
 from baselcore.risk.rules import DISCLAIMER
+from baselcore.settings import Settings
 from baselcore.study import Study
 from baselcore.units import Unit
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from baselcore.errors import Settings
+from baselcore.settings import Settings
 
 SolverName = Literal["adm", "adm-paper", "cvxpy"]
 

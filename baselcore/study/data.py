@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market import Market, Progress, Sample, Source, fit_kou
 from baselcore.market.bounds import MAX_DAYS, check_shape
 from baselcore.market.tickers import spellings
 from baselcore.risk import Scenarios, means
 from baselcore.risk.scenarios import WINDOW_COUNT, WINDOW_DAYS
 from baselcore.risk.stress import NAMED_STRESS, PAPER_STRESS, Period, as_day, as_period, worst_twelve_months
+from baselcore.settings import Settings
 from baselcore.units import TRADING_DAYS, Unit
 
 Figure = TypeVar("Figure")

@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.model import Cap, NegativeReturn, Turnover
 from baselcore.risk import MEASURES, Measure, Scenarios
 from baselcore.risk.measures import check_alpha
+from baselcore.settings import Settings
 from baselcore.units import Unit
 
 NO_RULE = "none"

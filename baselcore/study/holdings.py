@@ -6,9 +6,10 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.risk import CASH
+from baselcore.settings import Settings
 from baselcore.study.data import by_ticker
 
 # Weights typed to a tenth of a percent seldom add up exactly.

@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Iterable
 from typing import Any, Self, TypeVar
 
-from baselcore.errors import InputError, Settings
+from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
 from baselcore.risk import CASH, Scenarios
+from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions, solve
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
 from baselcore.study.goal import GoalSettings

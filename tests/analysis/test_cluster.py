@@ -9,7 +9,7 @@ from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.sweep import sweep
 from baselcore.errors import InputError
 from tests.analysis import worker_tasks as tasks
-from tests.analysis.backtest.markets import STUDY, backtest, market
+from tests.backtesting.markets import STUDY, backtest, market
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 

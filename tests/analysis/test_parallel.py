@@ -14,7 +14,7 @@ from baselcore.analysis import parallel
 from baselcore.analysis.parallel import run_tasks
 from baselcore.errors import InputError
 from tests.analysis import worker_tasks as tasks
-from tests.analysis.backtest.markets import STUDY, backtest, market
+from tests.backtesting.markets import STUDY, backtest, market
 
 
 def test_one_worker_or_one_task_stays_in_this_process():
@@ -59,7 +59,7 @@ def test_a_refusal_in_a_worker_keeps_its_setting_and_remedy():
 def test_a_script_needs_no_guard_and_gets_the_same_backtest_from_workers(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from tests.analysis.backtest.markets import STUDY, backtest, market\n"
+        "from tests.backtesting.markets import STUDY, backtest, market\n"
         "print(backtest(STUDY, market(), end='2019-08-15', workers=2).performance['value'].tolist())"
     )
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}

@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from baselcore.dashboard import links
+from baselcore.dashboard.state import links
 from baselcore.study import Study
 
 ROOT = Path(__file__).parents[2]

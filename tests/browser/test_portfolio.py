@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from baselcore.dashboard.markup import escape
+from baselcore.dashboard.widgets.markup import escape
 from baselcore.market import DataFile, Files, sample_returns
 from baselcore.study import Study
 from baselcore.study.storage import dump_study

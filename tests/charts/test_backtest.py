@@ -1,7 +1,7 @@
 import pytest
 
 from baselcore.charts import backtest as charts
-from tests.analysis.backtest.markets import STUDY, backtest, market, own
+from tests.backtesting.markets import STUDY, backtest, market, own
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ import json
 import pandas as pd
 import pytest
 
-from baselcore.analysis.backtest import backtest
+from baselcore.backtesting import backtest
 from baselcore.study import Study
 from tests.cli.running import run
 

@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
-from baselcore.analysis.benchmark import run as benchmark
-from baselcore.analysis.benchmark import targets
-from baselcore.analysis.benchmark.experiment import Run
-from baselcore.analysis.benchmark.tables import markdown, runs_table
+from baselcore.benchmark import run as benchmark
+from baselcore.benchmark import targets
+from baselcore.benchmark.experiment import Run
+from baselcore.benchmark.tables import markdown, runs_table
 from tests.cli.running import run
 
 TINY = ("--sizes", 6, "--window", 40, "--windows", 2, "--stress", "2008-09-01:2008-12-01")

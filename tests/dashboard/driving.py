@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 from streamlit.testing.v1 import AppTest
 
-from baselcore.dashboard import links
+from baselcore.dashboard.state import links
 from baselcore.study import Study
 
 APP = Path(__file__).parents[2] / "app.py"

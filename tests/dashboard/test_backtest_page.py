@@ -3,11 +3,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from baselcore.analysis.backtest import BacktestSettings
-from baselcore.dashboard import running
-from baselcore.dashboard.backtest import setup, tasks
+from baselcore.backtesting import BacktestSettings
+from baselcore.dashboard.jobs import running
+from baselcore.dashboard.panels.backtest import setup, tasks
 from baselcore.study import Study
-from tests.analysis.backtest.markets import STUDY, market
+from tests.backtesting.markets import STUDY, market
 from tests.dashboard.driving import change, finish_jobs, open_page, run, text_of
 
 SMALL = {"tickers": ("KO", "JNJ", "AAPL"), "windows": 2, "window": 100, "stress": "2008"}

@@ -7,11 +7,11 @@ from streamlit.testing.v1 import AppTest
 
 from baselcore import InputError, Study
 from baselcore.analysis.grid import grid
-from baselcore.dashboard import running
-from baselcore.dashboard.frontier.curves import Options
-from baselcore.dashboard.jobs import Job, Stage
-from baselcore.dashboard.solvers import growth
-from baselcore.dashboard.what_if import sweeps
+from baselcore.dashboard.jobs import running
+from baselcore.dashboard.jobs.job import Job, Stage
+from baselcore.dashboard.panels.frontier.curves import Options
+from baselcore.dashboard.panels.solvers import growth
+from baselcore.dashboard.panels.what_if import sweeps
 from tests.dashboard.driving import change, open_page, run, study_of, text_of
 
 TINY = {
@@ -71,9 +71,9 @@ def every_panel():
     import streamlit as st
 
     from baselcore.dashboard import state
-    from baselcore.dashboard.frontier import curves
-    from baselcore.dashboard.solvers import race
-    from baselcore.dashboard.what_if import pin, sweeps
+    from baselcore.dashboard.panels.frontier import curves
+    from baselcore.dashboard.panels.solvers import race
+    from baselcore.dashboard.panels.what_if import pin, sweeps
 
     state.adopt(st.session_state["study"])
     st.session_state["what_if.sweep"] = {"steps": 2}

@@ -6,7 +6,7 @@ import threading
 import psutil
 import pytest
 
-from baselcore.dashboard.jobs import JOBS_A_USER, Job, Stage, most_jobs
+from baselcore.dashboard.jobs.job import JOBS_A_USER, Job, Stage, most_jobs
 from tests.dashboard import work
 from tests.dashboard.driving import APP, is_gone, until
 
@@ -82,7 +82,7 @@ def test_jobs_queue_for_a_place_and_can_be_cancelled_there(start):
 
 def test_no_process_outlives_a_server_that_is_killed():
     script = (
-        "import time; from baselcore.dashboard.jobs import Job; from tests.dashboard import work\n"
+        "import time; from baselcore.dashboard.jobs.job import Job; from tests.dashboard import work\n"
         "job = Job('', work.endless)\n"
         "while job.active and not job.partials: time.sleep(0.02)\n"
         "print(job.pid, flush=True); time.sleep(600)"

@@ -1,7 +1,7 @@
 import pytest
 
-from baselcore.analysis.presets import PRESETS
-from baselcore.dashboard.learn.lessons import LESSONS
+from baselcore.dashboard.panels.learn.lessons import LESSONS
+from baselcore.learn.presets import PRESETS
 from tests.dashboard.driving import open_page, run, study_of, text_of
 
 SMALL = {"tickers": ("KO", "PG"), "windows": 2}

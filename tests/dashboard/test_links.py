@@ -3,7 +3,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
-from baselcore.dashboard.links import from_query, is_linkable, to_query
+from baselcore.dashboard.state.links import from_query, is_linkable, to_query
 from baselcore.market import DataFile, Files, Regime, Simulator, Yahoo
 from baselcore.study import Study
 

@@ -4,8 +4,8 @@ import re
 import psutil
 import pytest
 
-from baselcore.dashboard import solving
-from baselcore.dashboard.jobs import Stage
+from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.jobs.job import Stage
 from baselcore.dashboard.redraw import redraw_seconds
 from baselcore.risk import CVaR
 from baselcore.study import Study

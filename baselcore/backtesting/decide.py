@@ -1,0 +1,82 @@
+"""One decision: the weights that a strategy takes, what it falls back on, and what it promises."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from baselcore.analysis.attempt import attempt
+from baselcore.backtesting.coverage import VAR_LEVEL
+from baselcore.backtesting.known import equal_weights
+from baselcore.backtesting.strategies import Strategy
+from baselcore.model import NegativeReturn, Problem, Solution
+from baselcore.risk import CVaR, VaR, Variance
+from baselcore.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The weights taken. Where no portfolio fitted, `fallback` says what was done, and `reason` why."""
+
+    weights: pd.Series
+    status: str
+    fallback: str = ""
+    reason: str = ""
+
+
+class Chooser:
+    """Takes one strategy's decisions in turn, starting each solve from the last of its kind."""
+
+    def __init__(self, strategy: Strategy, fallback: str) -> None:
+        self._strategy, self._fallback = strategy, fallback
+        self._last: dict[str, Solution] = {}
+
+    def choose(self, problem: Problem) -> Choice:
+        if self._strategy.kind == "equal":
+            return Choice(equal_weights(problem.scenarios), "")
+        if self._strategy.kind == "uncapped":
+            problem = replace(problem, caps=())
+        solution = self._solve("", problem)
+        status = solution.status.value
+        if solution.weights is not None:
+            return Choice(solution.weights, status, reason="" if solution.meets_limits else solution.message)
+        for action, eased in _nearest(problem) if self._fallback == "nearest" else ():
+            if (weights := self._solve(action, eased).weights) is not None:
+                return Choice(weights, status, action, solution.message)
+        if problem.holdings is None:
+            return Choice(equal_weights(problem.scenarios), status, "bought equal weights", solution.message)
+        return Choice(pd.Series(problem.holdings), status, "kept the holdings", solution.message)
+
+    def _solve(self, kind: str, problem: Problem) -> Solution:
+        solution = attempt(self._strategy.study, problem, warm_start=self._last.get(kind))
+        if solution.weights is not None:
+            self._last[kind] = solution
+        return solution
+
+
+def _nearest(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    """Give up the target before the cap, and never the mandate."""
+    if problem.min_return is not None:
+        yield "took the highest return allowed", replace(problem, minimize=NegativeReturn(), min_return=None)
+    for cap in problem.caps:
+        least = replace(problem, minimize=cap.measure, min_return=None, caps=())
+        yield f"took the least {'capital' if cap.measure.is_rule else 'risk'}", least
+
+
+def promised_measures(study: Study) -> tuple[VaR, CVaR, Variance]:
+    """The risks that every strategy's promise is checked on, at the study's confidence level."""
+    alpha = study.alpha or VAR_LEVEL
+    return VaR(alpha), CVaR(alpha), Variance()
+
+
+def capital_figures(problem: Problem, weights: pd.Series) -> dict[str, float]:
+    """Capital before and after the trade, and its limit; NaN where there is none."""
+    if (rule := problem.rule) is None:
+        return dict.fromkeys(("capital_before", "capital", "capital_limit"), np.nan)
+    gauge = problem.gauges[rule]
+    return {
+        "capital_before": np.nan if problem.held is None else gauge.value(problem.held),
+        "capital": gauge.value(problem.scenarios.align(weights)),
+        "capital_limit": next((cap.limit for cap in problem.caps if cap.measure == rule), np.nan),
+    }

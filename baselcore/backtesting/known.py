@@ -1,0 +1,70 @@
+"""A study's problem as it would have been set on an earlier day, from what was known at that day's close."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from baselcore.backtesting.coverage import Light, penalised
+from baselcore.market import Market
+from baselcore.market.tickers import match_tickers
+from baselcore.model import Cap, Problem
+from baselcore.risk import CASH, Measure, Scenarios
+from baselcore.study import Study
+
+
+def market_on(market: Market, day: pd.Timestamp) -> Market:
+    """The market with every later day cut off. A decision is given nothing else, so it cannot look ahead."""
+    prices = None if market.prices is None else market.prices.loc[:day]
+    return replace(market, returns=market.returns.loc[:day], prices=prices)
+
+
+def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Problem, list[str]]:
+    """The problem on the market's last day, and the stocks and sectors whose limits could not apply.
+
+    `held` are the weights as they have drifted. Turnover counts from them.
+    """
+    # The worst twelve months are those of what is held now or, for a study without holdings, equal weights.
+    stressed = (held / held.sum()).to_dict() if study.holdings and held is not None else {}
+    study = study.replace(as_of=market.returns.index[-1], holdings=stressed, holdings_unit="weights")
+    scenarios = study.scenarios(market)
+    study, waived = _within_reach(study, market, scenarios)
+    if held is not None:
+        study = study.replace(holdings=_carried(held, scenarios).to_dict())
+    return study.problem(market, scenarios), waived
+
+
+def with_light(problem: Problem, light: Light) -> Problem:
+    """The problem with the traffic light's add-on in each of its rules."""
+    goal = problem.minimize
+    return replace(
+        problem,
+        minimize=penalised(goal, light) if isinstance(goal, Measure) else goal,
+        caps=[Cap(penalised(cap.measure, light), cap.limit) for cap in problem.caps],
+    )
+
+
+def equal_weights(scenarios: Scenarios) -> pd.Series:
+    return pd.Series(scenarios.is_stock / scenarios.is_stock.sum(), scenarios.tickers)
+
+
+def _carried(held: pd.Series, scenarios: Scenarios) -> pd.Series:
+    """The holdings once the stocks that can no longer be measured are sold, for cash or else for the rest."""
+    kept = held[held.index.isin(scenarios.tickers)].copy()
+    proceeds = held.drop(kept.index).sum()
+    if CASH in scenarios.tickers and proceeds > 0:
+        kept[CASH] = kept.get(CASH, 0.0) + proceeds
+    return kept / kept.sum() if kept.sum() > 1e-6 else equal_weights(scenarios)
+
+
+def _within_reach(study: Study, market: Market, scenarios: Scenarios) -> tuple[Study, list[str]]:
+    """Without the limits on stocks and sectors that are in the data, but lack the history to be held."""
+    known = (*market.tickers, CASH)
+    stocks = [
+        n for n in study.stock_limits if match_tickers([n], known, "stock_limits")[0] in scenarios.left_out
+    ]
+    empty = set(market.sectors.values()) - set(scenarios.sectors.values())
+    sectors = [name for name in study.sector_limits if name in empty]
+    return study.replace(
+        stock_limits={name: ends for name, ends in study.stock_limits.items() if name not in stocks},
+        sector_limits={name: ends for name, ends in study.sector_limits.items() if name not in sectors},
+    ), stocks + sectors

@@ -1,0 +1,84 @@
+"""A backtest's strategies side by side."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from baselcore.backtesting.settings import BacktestSettings
+from baselcore.backtesting.strategies import EQUAL_WEIGHT
+from baselcore.backtesting.track import Track
+from baselcore.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Each strategy's track by name, the study's own first. `dates` are the decisions, then the last day.
+
+    While it runs, `share_done` is below one, and a track may be short or absent.
+    """
+
+    study: Study
+    settings: BacktestSettings
+    dates: pd.DatetimeIndex
+    tracks: Mapping[str, Track]
+    share_done: float = 1.0
+
+    @cached_property
+    def performance(self) -> pd.DataFrame:
+        """A row a strategy: value, return, drawdown, turnover, cost, capital and fallbacks."""
+        return self._by_strategy(Track.performance)
+
+    @cached_property
+    def coverage(self) -> pd.DataFrame:
+        """A row a strategy: exceptions to the daily VaR, the traffic light, and the tests."""
+        return self._by_strategy(Track.coverage)
+
+    @cached_property
+    def promises(self) -> pd.DataFrame:
+        """Promised and realised risk, by measure and strategy.
+
+        Their `ratio` moves with the market, as later years may be calmer or wilder than the risk sample.
+        Equal weights are fitted to nothing, so their ratio is the market's part. `overfit` is how far a
+        strategy's ratio lies above theirs.
+        """
+        rows = [
+            (measure, name, *risks)
+            for name, track in self.tracks.items()
+            for measure, risks in track.promises().items()
+        ]
+        table = pd.DataFrame(rows, columns=["measure", "strategy", "promised", "realised"])
+        ratio = (table["realised"] / table["promised"]).where(table["promised"] > 1e-12)
+        market = ratio.where(table["strategy"] == EQUAL_WEIGHT).groupby(table["measure"]).transform("max")
+        table = table.assign(ratio=ratio, overfit=ratio / market.where(market > 0) - 1)
+        return table.set_index(["measure", "strategy"])
+
+    @property
+    def daily(self) -> pd.DataFrame:
+        """Every track's days, by strategy and date."""
+        return self._stacked("daily")
+
+    @property
+    def decisions(self) -> pd.DataFrame:
+        """Every track's decisions, by strategy and date."""
+        return self._stacked("decisions")
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """The weights of every decision, by strategy and date."""
+        return self._stacked("weights").fillna(0.0).sort_index(axis=1)
+
+    @property
+    def fallbacks(self) -> pd.DataFrame:
+        """The decisions at which no portfolio fitted, with what was done and why."""
+        decisions = self.decisions
+        return decisions.loc[decisions["fallback"] != "", ["status", "fallback", "reason"]]
+
+    def _by_strategy(self, figures: Callable[[Track], Mapping[str, object]]) -> pd.DataFrame:
+        names = pd.Index(list(self.tracks), name="strategy")
+        return pd.DataFrame([figures(track) for track in self.tracks.values()], names)
+
+    def _stacked(self, table: str) -> pd.DataFrame:
+        tables = {name: getattr(track, table) for name, track in self.tracks.items()}
+        return pd.concat(tables, names=["strategy"], sort=False)

@@ -1,0 +1,83 @@
+"""Run a backtest's strategies, together in this process or each on a worker."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from itertools import zip_longest
+from typing import Any
+
+from baselcore.analysis.parallel import run_tasks
+from baselcore.backtesting.known import market_on, problem_on
+from baselcore.backtesting.result import Backtest
+from baselcore.backtesting.schedule import schedule
+from baselcore.backtesting.settings import BacktestSettings
+from baselcore.backtesting.strategies import Strategy, strategies
+from baselcore.backtesting.track import Track
+from baselcore.backtesting.walk import Course, Step, opening_weights, walk
+from baselcore.market import Market, Sample
+from baselcore.study import Study
+
+Walked = dict[str, tuple[Step, ...]]
+
+
+def backtest(
+    study: Study,
+    market: Market | None = None,
+    *,
+    progress: Callable[[Backtest], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> Backtest:
+    """Solve the study on each rebalancing date from what was known then, and hold the answer until the next.
+
+    `settings` are those of `BacktestSettings`. Pass the market if it is already loaded. `progress` is given
+    the results so far: after each date with one worker, and otherwise after each strategy. Strategies
+    run on `workers` processes, by default one a core, or on the Dask cluster at the address `scheduler`.
+    """
+    options = BacktestSettings(**settings)
+    course, compared = plan(study, market or study.market(), options)
+    here = workers == 1 and scheduler is None
+    walked: Walked = {}
+
+    def so_far(share: float) -> Backtest:
+        tracks = {each.name: Track(each, walked[each.name]) for each in compared if each.name in walked}
+        return Backtest(study, options, course.dates, tracks, share)
+
+    with closing(_abreast(course, compared) if here else _apart(course, compared, workers, scheduler)) as run:
+        for news in run:
+            walked |= news
+            if progress:
+                progress(so_far(sum(map(len, walked.values())) / len(compared) / (len(course.dates) - 1)))
+    return so_far(1.0)
+
+
+def plan(study: Study, market: Market, settings: BacktestSettings) -> tuple[Course, list[Strategy]]:
+    """The dates and the strategies. Bad input is refused here, before any solve."""
+    # The market is loaded, so a task need not carry the user's files to a worker.
+    compared = strategies(study.replace(source=Sample()), settings.compare)
+    dates = schedule([each.study for each in compared], settings, market.returns.index)
+    course = Course(market, settings, dates)
+    for each in compared:
+        if each.kind == "model":
+            problem_on(each.study, market_on(market, dates[0]), opening_weights(each.study, course))
+    return course, compared
+
+
+def _abreast(course: Course, compared: list[Strategy]) -> Generator[Walked, None, None]:
+    """Date by date, so that the results so far can be compared."""
+    walked: Walked = {each.name: () for each in compared}
+    for steps in zip_longest(*(walk(course, each) for each in compared)):
+        walked |= {name: (*walked[name], step) for name, step in zip(walked, steps, strict=True) if step}
+        yield walked
+
+
+def _apart(
+    course: Course, compared: list[Strategy], workers: int | None, scheduler: str | None
+) -> Generator[Walked, None, None]:
+    with closing(run_tasks(_whole_walk, course, compared, workers=workers, scheduler=scheduler)) as results:
+        for strategy, steps in results:
+            yield {strategy.name: steps}
+
+
+def _whole_walk(course: Course, strategy: Strategy) -> tuple[Step, ...]:
+    return tuple(walk(course, strategy))

@@ -1,0 +1,79 @@
+"""A backtest's figures as they are shown. Where strategies are compared, each has a column of text."""
+
+import pandas as pd
+
+from baselcore.backtesting.coverage import LIGHT_DAYS
+from baselcore.backtesting.decide import promised_measures
+from baselcore.backtesting.result import Backtest
+from baselcore.backtesting.strategies import EQUAL_WEIGHT
+from baselcore.backtesting.track import Track
+
+_PERFORMANCE = {
+    "Value of 1 at the end": "{value:.2f}",
+    "Return a year": "{annual_return:.1%}",
+    "Volatility a year": "{annual_volatility:.1%}",
+    "Worst drawdown": "{max_drawdown:.1%}",
+    "Turnover a year": "{annual_turnover:.0%}",
+    "Trading cost a year": "{annual_cost:.2%}",
+    "Mean capital": "{mean_capital:.1%}",
+    "Greatest capital": "{max_capital:.1%}",
+    "Decisions over the cap": "{over_cap:.0f}",
+    "Fallbacks": "{fallbacks:.0f}",
+}
+_COVERAGE = {
+    "Exceptions (expected)": "{exceptions} ({expected_exceptions:.1f})",
+    f"In the last {LIGHT_DAYS} days": "{recent_exceptions}",
+    "Light at the end (at worst)": "{zone} ({worst_zone})",
+    "Add-on to k and ℓ": "{add_on:.2f}",
+    "FRTB multiplier": "{m_c:.2f}",
+    "Kupiec (p)": "{kupiec:.2f} ({kupiec_p:.2g})",
+    "Christoffersen (p)": "{independence:.2f} ({independence_p:.2g})",
+    "Both together (p)": "{conditional:.2f} ({conditional_p:.2g})",
+}
+_NONE = "-"
+
+
+def performance_table(result: Backtest) -> pd.DataFrame:
+    return _as_text(result.performance, _PERFORMANCE)
+
+
+def coverage_table(result: Backtest) -> pd.DataFrame:
+    return _as_text(result.coverage, _COVERAGE)
+
+
+def promise_table(result: Backtest) -> pd.DataFrame:
+    rows = {}
+    for measure in promised_measures(result.study):
+        figures = result.promises.xs(measure.name)
+        rows[f"{measure.label} promised"] = figures["promised"].map(measure.unit.show)
+        rows[f"{measure.label} realised"] = figures["realised"].map(measure.unit.show)
+        overfit = figures["overfit"].drop(EQUAL_WEIGHT, errors="ignore").dropna()
+        rows[f"{measure.label} overfit"] = overfit.map("{:+.0%}".format)
+    return pd.DataFrame(rows, list(result.tracks), dtype=object).fillna(_NONE).T
+
+
+def decision_table(track: Track) -> pd.DataFrame:
+    """One strategy's decisions, a row each, with shares of the portfolio in percent."""
+    decisions = track.decisions
+    shares = {"turnover": "Turnover, %", "capital": "Capital, %", "promised_var": "Promised VaR, %"}
+    multipliers = {"k": "k", "ell": "ℓ", "m_c": "m_c"}
+    parts = [
+        decisions["status"].str.replace("_", " ").rename("Status"),
+        decisions["fallback"].rename("Fallback"),
+        100 * decisions[list(shares)].rename(columns=shares),
+        decisions.filter(multipliers).rename(columns=multipliers),
+        decisions[["stocks", "reason"]].rename(columns={"stocks": "Stocks to choose from", "reason": "Why"}),
+    ]
+    return pd.concat(parts, axis=1).set_axis(pd.Index(decisions.index.strftime("%Y-%m-%d"), name="Date"))
+
+
+def _as_text(figures: pd.DataFrame, templates: dict[str, str]) -> pd.DataFrame:
+    def cell(template: str, row: dict[str, object]) -> str:
+        try:
+            return template.format(**{name: figure for name, figure in row.items() if pd.notna(figure)})
+        except KeyError:  # such as capital, for a model with no rule
+            return _NONE
+
+    rows = figures.to_dict("index").items()
+    columns = {name: [cell(template, row) for template in templates.values()] for name, row in rows}
+    return pd.DataFrame(columns, list(templates))

@@ -1,0 +1,122 @@
+"""One strategy's record, as tables and figures."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from baselcore.backtesting.coverage import LIGHT_DAYS, VAR_LEVEL, Coverage, traffic_light
+from baselcore.backtesting.decide import promised_measures
+from baselcore.backtesting.strategies import Strategy
+from baselcore.backtesting.walk import Step
+from baselcore.model.limits import TOLERANCE
+from baselcore.risk import Measure
+from baselcore.risk.tail import Tail
+from baselcore.units import TRADING_DAYS
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """What a strategy decided, and what came of it. Figures are daily decimals unless they say otherwise."""
+
+    strategy: Strategy
+    steps: tuple[Step, ...]
+
+    @property
+    def rule(self) -> Measure | None:
+        """What its capital is measured by."""
+        return next((each for each in reversed(self.strategy.study.measures) if each.is_rule), None)
+
+    @cached_property
+    def decisions(self) -> pd.DataFrame:
+        """A row a decision: its trade, its status, what it promised, and capital before and after it."""
+        return pd.DataFrame([step.figures for step in self.steps], self._dates)
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """The weights taken at each decision, a column a ticker."""
+        return pd.DataFrame([step.weights.to_dict() for step in self.steps], self._dates).fillna(0.0)
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """A row a day. `return` and `value` are after costs; `loss`, which `var` forecast, is before them.
+
+        A trade's cost shows on the day after it. The light is the one that each day's close leaves.
+        """
+        drifts = [step.drift for step in self.steps]
+        gross = np.concatenate([each.returns for each in drifts])
+        costs = np.zeros(len(gross))
+        costs[np.cumsum([0, *self._days_held[:-1]])] = self.decisions["cost"].clip(upper=1)
+        growth = (1 - costs) * (1 + gross)
+        value = np.cumprod(growth)
+        table = pd.DataFrame(
+            {
+                "return": growth - 1,
+                "value": value,
+                "drawdown": 1 - value / np.maximum.accumulate(np.maximum(value, 1)),
+                "loss": -gross,
+                "var": np.concatenate([each.var for each in drifts]),
+                "exception": np.concatenate([each.exceptions for each in drifts]),
+            },
+            pd.DatetimeIndex(np.concatenate([each.dates for each in drifts]), name="date"),
+        )
+        recent = table["exception"].rolling(LIGHT_DAYS, min_periods=1).sum().astype(int)
+        lights = pd.DataFrame([traffic_light(count) for count in recent], table.index)
+        return table.assign(recent_exceptions=recent).join(lights)
+
+    def performance(self) -> dict[str, float]:
+        """`value` is that of 1 at the start. Figures called annual are for a year of 252 days."""
+        daily, decisions = self.daily, self.decisions
+        years = len(daily) / TRADING_DAYS
+        ceiling = decisions["capital_limit"] * (1 + TOLERANCE)
+        return {
+            "value": daily["value"].iloc[-1],
+            "annual_return": daily["value"].iloc[-1] ** (1 / years) - 1,
+            "annual_volatility": daily["return"].std(ddof=0) * np.sqrt(TRADING_DAYS),
+            "max_drawdown": daily["drawdown"].max(),
+            "annual_turnover": decisions["turnover"].sum() / years,
+            "annual_cost": decisions["cost"].sum() / years,
+            "mean_capital": decisions["capital"].mean(),
+            "max_capital": decisions["capital"].max(),
+            "over_cap": int((decisions["capital"] > ceiling).sum()) if ceiling.notna().any() else np.nan,
+            "fallbacks": int((decisions["fallback"] != "").sum()),
+        }
+
+    def coverage(self) -> dict[str, float | str]:
+        """The exceptions to the daily VaR, the light on the last day and at its worst, and the tests."""
+        daily = self.daily
+        last, worst = daily.iloc[-1], traffic_light(daily["recent_exceptions"].max())
+        return {
+            "days": len(daily),
+            "exceptions": int(daily["exception"].sum()),
+            "expected_exceptions": (1 - VAR_LEVEL) * len(daily),
+            **last[["recent_exceptions", "zone", "add_on", "m_c"]].to_dict(),
+            "worst_zone": worst.zone,
+            **asdict(Coverage.of(daily["exception"].to_numpy())),
+        }
+
+    def promises(self) -> dict[str, tuple[float, float]]:
+        """For each measure: the mean of what was promised for each day, and the measure of those days."""
+        losses = self.daily["loss"].to_numpy()
+        var, cvar, variance = promised_measures(self.strategy.study)
+        realised = {
+            var.name: Tail(var.alpha, averaged=False).values(losses[None])[0],
+            cvar.name: Tail(cvar.alpha, averaged=True).values(losses[None])[0],
+            variance.name: losses.var(),
+        }
+        return {
+            name: (
+                float(np.average(self.decisions[f"promised_{name}"], weights=self._days_held)),
+                float(risk),
+            )
+            for name, risk in realised.items()
+        }
+
+    @property
+    def _dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex([step.date for step in self.steps], name="date")
+
+    @property
+    def _days_held(self) -> list[int]:
+        return [len(step.drift.dates) for step in self.steps]

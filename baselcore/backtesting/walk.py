@@ -1,0 +1,106 @@
+"""One strategy's way through the dates: decide, pay for the trade, drift, and decide again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from baselcore.backtesting.coverage import LIGHT_DAYS, traffic_light
+from baselcore.backtesting.decide import Choice, Chooser, capital_figures, promised_measures
+from baselcore.backtesting.drift import Drift, drift
+from baselcore.backtesting.known import market_on, problem_on, with_light
+from baselcore.backtesting.settings import BacktestSettings
+from baselcore.backtesting.strategies import Strategy
+from baselcore.errors import InputError
+from baselcore.market import Market
+from baselcore.model import Problem
+from baselcore.risk import CASH
+from baselcore.study import Study
+from baselcore.units import TRADING_DAYS
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What all the strategies share. `dates` are those of the decisions, and then the last day."""
+
+    market: Market
+    settings: BacktestSettings
+    dates: pd.DatetimeIndex
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A decision, and the days until the next one.
+
+    `figures` is its row in the table of decisions. `sold` are the stocks that had to go for lack of history,
+    and `waived` the stocks and sectors whose limits could not apply.
+    """
+
+    date: pd.Timestamp
+    weights: pd.Series
+    figures: dict[str, float | str]
+    drift: Drift
+    sold: tuple[str, ...]
+    waived: tuple[str, ...]
+
+
+def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
+    """Each step in turn. The walk ends early only if all is lost."""
+    study, settings, returns = strategy.study, course.settings, course.market.returns
+    chooser = Chooser(strategy, settings.fallback)
+    held = opening_weights(study, course)
+    exceptions: list[bool] = []
+    for day, until in pairwise(course.dates):
+        try:
+            problem, waived = problem_on(study, market_on(course.market, day), held)
+        except InputError as error:
+            raise InputError(f"On {day.date()}: {error}", error.setting, error.remedy) from None
+        if settings.feedback:
+            problem = with_light(problem, traffic_light(sum(exceptions[-LIGHT_DAYS:])))
+        choice = chooser.choose(problem)
+        weights = choice.weights[choice.weights != 0]
+        figures = _trade(held, weights, settings.cost) | _promise(study, problem, choice)
+        sold = () if held is None else tuple(held.index.difference(problem.scenarios.tickers))
+
+        first = returns.index.get_loc(day) + 1 - study.window
+        cash_return = (study.cash_rate or 0.0) / TRADING_DAYS
+        after = drift(weights, returns.iloc[first:].loc[:until], study.window, cash_return)
+        yield Step(day, weights, figures, after, sold, tuple(waived))
+        if after.weights is None:
+            return
+        held = after.weights
+        exceptions += list(after.exceptions)
+
+
+def opening_weights(study: Study, course: Course) -> pd.Series | None:
+    """The study's holdings, taken to be those of the first date and valued at its prices."""
+    day = course.dates[0]
+    weights = study.replace(as_of=day).current_weights(market_on(course.market, day))
+    return None if weights is None else pd.Series(weights)
+
+
+def _trade(held: pd.Series | None, weights: pd.Series, cost: float) -> dict[str, float | str]:
+    """The opening purchase has a cost, but is no turnover. Moving cash is free."""
+    trades = (weights if held is None else weights.sub(held, fill_value=0.0)).abs()
+    return {
+        "turnover": np.nan if held is None else float(trades.sum()),
+        "cost": cost * float(trades.drop(CASH, errors="ignore").sum()),
+    }
+
+
+def _promise(study: Study, problem: Problem, choice: Choice) -> dict[str, float | str]:
+    scenarios = problem.scenarios
+    weights = scenarios.align(choice.weights)
+    multipliers = [name for name in ("k", "ell", "m_c") if hasattr(problem.rule, name)]
+    return {
+        "status": choice.status,
+        "fallback": choice.fallback,
+        "stocks": int(scenarios.is_stock.sum()),
+        "expected_return": float(scenarios.mean @ weights),
+        **{f"promised_{each.name}": each.value(scenarios, weights) for each in promised_measures(study)},
+        **capital_figures(problem, choice.weights),
+        **{name: getattr(problem.rule, name) for name in multipliers},
+        "reason": choice.reason,
+    }

@@ -1,0 +1,133 @@
+"""A backtest in words: its answer, how far the optimiser flattered itself, and what to bear in mind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from baselcore.backtesting.coverage import LIGHT_DAYS, LIGHTS, SIGNIFICANCE, penalised
+from baselcore.backtesting.decide import promised_measures
+from baselcore.backtesting.result import Backtest
+from baselcore.backtesting.settings import FALLBACKS
+from baselcore.backtesting.strategies import EQUAL_WEIGHT
+from baselcore.backtesting.track import Track
+from baselcore.market.tickers import list_names
+from baselcore.model import Status
+from baselcore.units import Unit
+
+_FEW_TAIL_DAYS = 10
+
+
+def headline(result: Backtest) -> str:
+    """The study's own return and drawdown, beside those of equal weight."""
+    name, track = next(iter(result.tracks.items()))
+    own, equal = result.performance.loc[name], result.performance.loc[EQUAL_WEIGHT]
+    return (
+        f"From {result.dates[0].date()} to {track.daily.index[-1].date()}, {name[0].lower()}{name[1:]} "
+        f"returned {own['annual_return']:.1%} a year after costs and fell {own['max_drawdown']:.1%} at "
+        f"worst. Equal weight returned {equal['annual_return']:.1%} and fell {equal['max_drawdown']:.1%}."
+    )
+
+
+def optimiser_of(result: Backtest, measure: str) -> str:
+    """The first model whose risk measure this is, or else the study's own."""
+    tuned = [name for name, track in result.tracks.items() if _optimises(track, measure)]
+    return next(iter(tuned or result.tracks))
+
+
+def overfitting(result: Backtest, measure: str = "var") -> str:
+    """Promised against realised risk, for the model that has most reason to flatter itself."""
+    name = optimiser_of(result, measure)
+    risk = next(each for each in promised_measures(result.study) if each.name == measure)
+    figures = result.promises.xs(measure)
+    own, equal, show = figures.loc[name], figures.loc[EQUAL_WEIGHT], risk.unit.show
+    places = figures[["promised", "realised"]].rank(method="min").loc[name]
+    text = (
+        f"{name} promised a {risk.label} of {show(own['promised'])} and realised {show(own['realised'])}: "
+        f"place {places['promised']:.0f} of {len(figures)} in sample, and place {places['realised']:.0f} "
+        f"afterwards. Equal weight, which is fitted to nothing, went from {show(equal['promised'])} to "
+        f"{show(equal['realised'])}."
+    )
+    if np.isnan(overfit := own["overfit"]):
+        return text
+    side = (
+        "above the promise, from overfitting or a change in its stocks"
+        if overfit > 0
+        else "below the promise"
+    )
+    return f"{text} With that change in the market taken out, its risk was {abs(overfit):.0%} {side}."
+
+
+def verdict(result: Backtest, name: str) -> str:
+    """One strategy's exceptions, its light, and what the two tests make of them."""
+    row = result.coverage.loc[name]
+    rate = "rejects" if row["kupiec_p"] < SIGNIFICANCE else "does not reject"
+    runs = "finds that" if row["independence_p"] < SIGNIFICANCE else "does not find that"
+    return (
+        f"Exceptions to one-day 99% VaR: {row['exceptions']} in {row['days']:,} days, where "
+        f"{row['expected_exceptions']:.1f} were expected. The light ends {row['zone']}, and was "
+        f"{row['worst_zone']} at worst. At the {SIGNIFICANCE:.0%} level, Kupiec's test {rate} that rate, and "
+        f"Christoffersen's {runs} one day's exception bears on the next."
+    )
+
+
+def events(result: Backtest) -> list[str]:
+    """What did not go to plan."""
+    return [f"{name}: {event}" for name, track in result.tracks.items() for event in _events(track)]
+
+
+def notes(result: Backtest) -> list[str]:
+    """The assumptions that these settings bring, and the hindsight that no backtest can take out of them."""
+    study, settings = result.study, result.settings
+    days = max(len(track.daily) for track in result.tracks.values())
+    tail_days = days * (1 - promised_measures(study)[0].alpha)
+    measures = [measure for track in result.tracks.values() for measure in track.strategy.study.measures]
+    fixed = sorted({each.label for each in measures if each.is_rule and penalised(each, LIGHTS[-1]) == each})
+    applying = {
+        f"Where no portfolio fits, the fallback is to {FALLBACKS[settings.fallback]}.": True,
+        "The stocks were chosen today. If they are survivors, every strategy looks better than it would "
+        "have.": study.source.kind != "simulator",
+        "Your own expected returns are used on every date. Any hindsight in them is in this result.": bool(
+            study.own_means
+        ),
+        f"The current holdings are taken to be those of {result.dates[0].date()}.": bool(study.holdings),
+        "Shares are valued at that day's prices in the data, which may be adjusted for later splits.": bool(
+            study.holdings and study.holdings_unit == "shares"
+        ),
+        f"Cash earns {Unit.PERCENT.show(study.cash_rate or 0)} a year throughout.": study.cash_rate
+        is not None,
+        f"The traffic light sets no add-on for {list_names(fixed)}, so nothing feeds back into it.": bool(
+            settings.feedback and fixed
+        ),
+        "With no capital rule, the traffic light has nothing to feed back into.": settings.feedback
+        and not any(each.is_rule for each in measures),
+        f"The traffic light is meant for {LIGHT_DAYS} days, and there are only {days}.": days < LIGHT_DAYS,
+        f"Realised VaR and CVaR rest on the worst {np.ceil(tail_days):.0f} of {days:,} days, so they are "
+        "rough.": tail_days < _FEW_TAIL_DAYS,
+    }
+    return [note for note, applies in applying.items() if applies]
+
+
+def _optimises(track: Track, measure: str) -> bool:
+    study = track.strategy.study
+    return track.strategy.kind == "model" and study.uses("risk") and study.risk == measure
+
+
+def _events(track: Track) -> Iterator[str]:
+    decisions, steps = track.decisions, track.steps
+    for action, rows in decisions[decisions["fallback"] != ""].groupby("fallback"):
+        found = "fitted" if (rows["status"] == Status.INFEASIBLE).all() else "that fits was found"
+        yield (
+            f"no portfolio {found} on {len(rows)} of {len(decisions)} dates, the first "
+            f"{rows.index[0].date()}, so it {action}."
+        )
+    if broken := int((decisions["status"] == Status.VIOLATES_LIMITS).sum()):
+        yield f"the raw ADM's weights broke a limit on {broken} dates, and were traded as they came."
+    unpriced = [f"{name} ({day.date()})" for step in steps for name, day in step.drift.unpriced.items()]
+    if unpriced:
+        yield f"held with no return, and so kept at the last price: {list_names(unpriced)}."
+    if sold := [f"{name} ({step.date.date()})" for step in steps for name in step.sold]:
+        yield f"sold for lack of history, outside any turnover limit: {list_names(sold)}."
+    if waived := sorted({name for step in steps for name in step.waived}):
+        yield f"the limits on {list_names(waived)} did not apply while there was too little history."
+    if steps[-1].drift.weights is None:
+        yield f"all was lost on {track.daily.index[-1].date()}, and its record ends there."

@@ -1,0 +1,114 @@
+"""The paper's experiment: each solver, from cold, on each case."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from baselcore.analysis.attempt import attempt
+from baselcore.analysis.compare import timed
+from baselcore.benchmark.plan import NO_FINISH, OTHER_ROUTES, Bench, Case
+from baselcore.model import Figures, Problem, Solution, Status, Stop
+from baselcore.model.limits import TOLERANCE
+from baselcore.solvers.control import Control
+
+REPEATS = 3
+REPEAT_UNDER_SECONDS = 0.5
+
+
+class Job(NamedTuple):
+    case: Case
+    c0: float
+    solver: str
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver on one case. `cap_violation` is a share of the cap. `adm_` figures are before the finish."""
+
+    stocks: int
+    model: str
+    cap: str
+    c0: float
+    solver: str
+    status: str
+    timed_out: bool
+    seconds: float
+    objective: float | None
+    bound: float | None
+    capital: float | None
+    cap_violation: float | None
+    iterations: int
+    adm_seconds: float | None
+    finish_seconds: float | None
+    diagnosis_seconds: float | None
+    adm_objective: float | None
+    adm_cap_violation: float | None
+
+
+def run_job(bench: Bench, job: Job) -> list[Run]:
+    study = bench.model(job.case.model).replace(c0=job.c0, time_limit=job.time_limit)
+    fresh = partial(study.problem, bench.first(job.case.stocks))  # so that no run gains by another's caches
+    ways: dict[str, Callable[[Problem], Solution]]
+    if job.solver == OTHER_ROUTES:
+        ways = _other_routes(fresh(), job.time_limit)
+    elif job.solver == NO_FINISH:
+        ways = {NO_FINISH: partial(attempt, study.replace(solver="adm", finish=False))}
+    else:
+        ways = {job.solver: partial(timed, study, solver=job.solver)}
+    return [_run(job, name, steady(way, fresh)) for name, way in ways.items()]
+
+
+def steady(solve: Callable[[Problem], Solution], fresh: Callable[[], Problem]) -> Solution:
+    """One run or, if it is short enough for noise to matter, the median of a few."""
+    runs = [solve(fresh())]
+    if runs[0].seconds < REPEAT_UNDER_SECONDS:
+        runs += [solve(fresh()) for _ in range(REPEATS - 1)]
+    return sorted(runs, key=lambda solution: solution.seconds)[len(runs) // 2]
+
+
+def _run(job: Job, solver: str, found: Solution) -> Run:
+    alone = found.adm if solver == "adm" else None
+    return Run(
+        *job.case,
+        job.c0,
+        solver,
+        str(found.status),
+        found.stop is Stop.TIME,
+        found.seconds,
+        found.objective,
+        found.bound,
+        found.capital,
+        found.figures.cap_violation if found.figures else None,
+        found.iterations,
+        found.phases.get("adm"),
+        found.phases.get("finish"),
+        found.phases.get("diagnosis"),
+        None if alone is None else alone.objective,
+        None if alone is None else alone.cap_violation,
+    )
+
+
+def _other_routes(problem: Problem, time_limit: float) -> dict[str, Callable[[Problem], Solution]]:
+    """Each way but the usual one that cvxpy has to solve a convex problem."""
+    from baselcore.solvers.reference import Route, routes_for, solve_reference
+
+    def by(route: Route, problem: Problem) -> Solution:
+        control = Control(time_limit)
+        with threadpool_limits(1, "blas"):  # as in `solve`
+            outcome = solve_reference(problem, control, route=route)
+        figures = None if outcome.weights is None else Figures.of(problem, outcome.weights)
+        status = Status.INFEASIBLE if outcome.proved_infeasible else Status.NOT_FOUND
+        if figures and figures.violation <= TOLERANCE:
+            proved = outcome.proves(figures.objective, problem.least_size(problem.minimize))
+            status = Status.OPTIMAL if proved else Status.FEASIBLE
+        steps, seconds = outcome.iterations, control.elapsed
+        return Solution(
+            "cvxpy", status, outcome.stop, "", figures, outcome.bound, iterations=steps, seconds=seconds
+        )
+
+    others = routes_for(problem)[1:] if problem.convex else ()
+    return {f"cvxpy ({route.label})": partial(by, route) for route in others}

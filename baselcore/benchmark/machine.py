@@ -1,0 +1,34 @@
+"""What a time depends on besides the problem."""
+
+import hashlib
+import os
+import platform
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+
+def hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    memory = ""
+    with suppress(AttributeError, ValueError, OSError):
+        memory = f", {os.sysconf('SC_PAGE_SIZE') * os.sysconf('SC_PHYS_PAGES') / 2**30:.0f} GB"
+    return f"{processor}, {cores} cores{memory}, {platform.system()}"
+
+
+def software() -> str:
+    packages = ("baselcore", "numpy", "cvxpy", "highspy", "clarabel", "pyscipopt", "daqp")
+    return ", ".join(
+        [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in packages)]
+    )
+
+
+def solver_code() -> str:
+    """A digest of the code being timed, which in a checkout changes while its version does not."""
+    package = Path(__file__).parents[1]
+    paths = sorted(path for part in ("risk", "model", "solvers") for path in (package / part).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

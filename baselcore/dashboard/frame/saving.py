@@ -1,0 +1,50 @@
+"""Saving the study to a file, and opening one."""
+
+import streamlit as st
+
+from baselcore.dashboard import state
+from baselcore.dashboard.state import links
+from baselcore.dashboard.widgets import view
+from baselcore.errors import InputError
+from baselcore.market import Files
+from baselcore.study.storage import dump_study, load_study
+
+
+def draw() -> None:
+    study, bundle = state.study(), True
+    if links.is_linkable(study):
+        st.caption("The address bar holds these settings, with any holdings. Copy it to share them.")
+    else:
+        st.caption("A link cannot carry uploaded files or very long settings. Save the study to share it.")
+    if isinstance(study.source, Files):
+        note = "Without it, the study names each file and its digest, and needs the same files to open."
+        bundle = st.toggle("Include the data", True, key="bundle", help=note, persist_state="session")
+    view.download_button(
+        "Save the study", lambda: dump_study(study, bundle=bundle), "study.json", "application/json"
+    )
+    # A new key empties the uploader, which would otherwise name a study that has since been changed.
+    key = f"open.{st.session_state.get('studies_opened', 0)}"
+    st.file_uploader(
+        "Open a study",
+        accept_multiple_files=True,
+        key=key,
+        help="A saved .json file. If it was saved without its data, add the data files too.",
+        on_change=_open,
+        args=(key,),
+    )
+
+
+def _open(key: str) -> None:
+    uploads = st.session_state[key] or []
+    studies = [file for file in uploads if file.name.lower().endswith(".json")]
+    data = [file.getvalue() for file in uploads if not file.name.lower().endswith(".json")]
+    if not uploads:
+        return
+    try:
+        if len(studies) != 1:
+            raise InputError(f"There are {len(studies)} .json files to open. Choose exactly one saved study.")
+        state.adopt(load_study(studies[0].getvalue(), data))
+    except InputError as error:
+        state.notify(error)
+    else:
+        st.session_state["studies_opened"] = st.session_state.get("studies_opened", 0) + 1

@@ -1,0 +1,90 @@
+"""The settings that follow the user from page to page. Each widget's key is its setting's name."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import streamlit as st
+
+from baselcore.dashboard import state
+from baselcore.dashboard.frame import saving
+from baselcore.dashboard.frame.logo import LOGO
+from baselcore.dashboard.state import session
+from baselcore.dashboard.widgets import controls, sliders
+from baselcore.dashboard.widgets.markup import escape
+from baselcore.errors import InputError
+from baselcore.model import Mandate, Problem
+from baselcore.risk import MEASURES
+from baselcore.solvers import SolverOptions
+from baselcore.study import Study
+from baselcore.study.data import DataSettings
+
+_AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
+
+
+def draw() -> Callable[[], None]:
+    """Draw the controls, and return the step that adds what is slow to work out, for after the page."""
+    study, problem = state.study(), None
+    with suppress(InputError):  # the page says what is wrong, and the controls must stay usable
+        problem = state.problem()
+    st.logo(LOGO, size="medium")
+    with st.sidebar:
+        st.caption(escape(_summary(study, problem)))
+        _settings(study, ("model", "risk", "alpha", "rule"))
+        steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
+        # The keys keep a fold open while the controls above it come and go.
+        with st.container(key="folded", gap="xsmall"):
+            _folded(study, problem)
+        with st.container(horizontal=True):
+            first = session.current().previous is None
+            st.button(
+                "Undo", "undo", on_click=state.undo, type="tertiary", icon=":material/undo:", disabled=first
+            )
+            note = "Go back to the opening settings. The chosen stocks stay."
+            st.button("Reset", "reset", note, _reset, type="tertiary", icon=":material/restart_alt:")
+
+    def finish() -> None:
+        for step in steps:
+            step()
+
+    return finish
+
+
+def _folded(study: Study, problem: Problem | None) -> None:
+    parameters = {name for measure in MEASURES.values() for name in measure.parameters()} - {"alpha"}
+    with st.expander("Rule and target", key="fold.rule"):
+        _settings(study, (n for n in Study.model_fields if n in {"rule_alpha", *parameters, "r0_quantile"}))
+        for name, words in _AUTOMATIC.items():
+            if study.uses(name):
+                unset = getattr(study, name) is None
+                st.button(words, f"{name}.unset", on_click=state.update, kwargs={name: None}, disabled=unset)
+    with st.expander("Dates and windows", key="fold.dates"):
+        controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
+        _settings(study, ("stress", "window", "windows", "mean"))
+    with st.expander("Solver", key="fold.solver"):
+        _settings(study, SolverOptions.model_fields)
+    with st.expander("Save, open and share", key="fold.saving"):
+        saving.draw()
+
+
+def _settings(study: Study, names: Iterable[str]) -> None:
+    for name in filter(study.uses, names):
+        controls.setting(name, name, default=_usual(study, name))
+
+
+def _usual(study: Study, name: str) -> float | None:
+    """The value that a measure gives a parameter which is not set."""
+    if name == "rule_alpha":
+        return getattr(study.rule_measure, "alpha", None)
+    return next((getattr(each, name) for each in study.measures if name in each.parameters()), None)
+
+
+def _summary(study: Study, problem: Problem | None) -> str:
+    if problem is None:
+        return "These settings cannot be solved yet."
+    scenarios = problem.scenarios
+    parts = [f"{state.market().name:.40}", f"{scenarios.is_stock.sum():,} stocks", f"as of {scenarios.as_of}"]
+    return " · ".join(parts + ["with a mandate"] * (study.part(Mandate) != Mandate()))
+
+
+def _reset() -> None:
+    state.adopt(Study(**dict(state.study().part(DataSettings))))

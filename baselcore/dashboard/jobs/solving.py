@@ -1,0 +1,83 @@
+"""The study's solution: found during the redraw if that is quick, and by a job if it is not.
+
+No solve starts from an earlier one, so a page shows what `baselcore solve --study` prints.
+"""
+
+import streamlit as st
+
+from baselcore.dashboard import state
+from baselcore.dashboard.jobs import running
+from baselcore.dashboard.jobs.tasks import solve_slowly
+from baselcore.dashboard.state import session
+from baselcore.dashboard.widgets import view
+from baselcore.model import Figures, Problem, Solution
+from baselcore.solvers import SolverOptions
+from baselcore.solvers.task import terms_of
+from baselcore.study import Study
+
+# Returns in the problem, above which a solve takes more than a few seconds.
+_MOST_CONVEX_CELLS = 3_000_000
+_MOST_NONCONVEX_CELLS = 600_000
+_MOST_TAIL_DAYS = 8_000  # and days beyond VaR, over all the windows that a charge averages
+_MOST_STOCKS_TO_SHORT = 150  # short sales can put every stock in the portfolio
+_KEPT = 24
+
+
+def solution(of: Study | None = None) -> Solution:
+    """The solution of the current study, or of another. Until a slow one is ready, the page ends here."""
+    study = of or state.study()
+    problem, key = state.problem(study), state.key(of=study)
+    name = "solution" if of is None else "other solution"
+    if is_quick(study, problem) or session.recall("solution", key):
+        running.drop(name)
+        with st.spinner("Solving"):
+            return session.remember("solution", key, lambda: study.solve(problem, cancel=superseded), _KEPT)
+    job = running.run(
+        name, key, solve_slowly, problem, study.part(SolverOptions), label=f"Solving with {study.solver}"
+    )
+    if job is not None and job.done:
+        return session.remember("solution", key, lambda: job.result, _KEPT)
+    if of is None and not is_large(problem):
+        quick = {"solver": "adm", "thorough": False}
+        st.button("Use the quick solver", key="quick", on_click=state.update, kwargs=quick)
+    raise view.Halt
+
+
+def portfolio() -> tuple[Solution, Figures]:
+    """The solution and its portfolio. If there is none, the page says what would work and ends here."""
+    found = solution()
+    if found.figures is None:
+        view.impossible(found)
+        raise view.Halt
+    return found, found.figures
+
+
+def adopt(study: Study, found: Solution) -> None:
+    """Take a study with the solution that a job has already found for it."""
+    session.remember("solution", state.key(of=study), lambda: found, _KEPT)
+    state.adopt(study)
+
+
+def is_quick(study: Study, problem: Problem) -> bool:
+    return study.solver == "adm" and (problem.convex or not study.thorough) and not is_large(problem)
+
+
+def is_large(problem: Problem) -> bool:
+    days = max((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=0)
+    tails = sum(term.tail_days for gauge in problem.gauges.values() for term in terms_of(gauge))
+    stocks = len(problem.scenarios.tickers)
+    return (
+        days * stocks > (_MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS)
+        or tails > _MOST_TAIL_DAYS
+        or (problem.mandate.floor < 0 and stocks > _MOST_STOCKS_TO_SHORT)
+    )
+
+
+def superseded() -> bool:
+    """A `cancel` hook for a solve during a redraw, which abandons it once the user has moved on.
+
+    Streamlit raises its own stop signal when a superseded redraw touches the session's state, so a
+    half-finished result is never returned, and never cached.
+    """
+    session.current()
+    return False

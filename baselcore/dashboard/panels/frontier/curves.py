@@ -1,0 +1,166 @@
+"""The frontier as a job, and its charts and table."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+from pydantic import Field
+
+from baselcore.analysis.frontier import (
+    POINTS,
+    Frontier,
+    curve_problems,
+    describe_curve,
+    describe_failures,
+    frontier,
+    outline,
+    under_rule,
+)
+from baselcore.charts import frontier as charts
+from baselcore.dashboard import state
+from baselcore.dashboard.jobs import running, solving
+from baselcore.dashboard.jobs.partials import growing, latest
+from baselcore.dashboard.panels.frontier import point
+from baselcore.dashboard.state import session
+from baselcore.dashboard.widgets import controls, view
+from baselcore.dashboard.widgets.markup import escape
+from baselcore.model import Solution
+from baselcore.settings import Settings
+from baselcore.study.goal import NO_RULE
+from baselcore.units import Unit
+
+Current = tuple[float, float] | None
+"""The current portfolio's risk and expected return."""
+
+_CHART = "frontier.chart"
+_RETURN = Unit.ANNUAL_RETURN
+
+
+class Options(Settings):
+    points: int = Field(default=POINTS, ge=2, le=60, title="Points on each curve")
+    zoom: bool = Field(
+        default=True,
+        title="Zoom to the capped curves",
+        description="Turn it off to see every stock, and all of the curve with no cap.",
+    )
+
+
+def options() -> Options:
+    """The page's own controls, and any that the curves need but the sidebar hides for this model."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for name in ("risk", "c0"):
+            if not state.study().uses(name):
+                controls.setting(name, width=240)
+        with st.container(width=170):
+            controls.kept("frontier.options", Options(), ["points"])
+        return controls.kept("frontier.options", Options(), ["zoom"])
+
+
+def current_portfolio() -> Current:
+    """None while the study has no portfolio."""
+    found: Solution | None = None
+    with view.guarded("frontier.current"):
+        found = solving.solution()
+    if found is None or found.figures is None:
+        return None
+    scenarios = state.scenarios()
+    return state.study().risk_measure.value(scenarios, found.figures.weights), found.figures.expected_return
+
+
+def trace(points: int, live: Callable[[Frontier], object]) -> Frontier | None:
+    """The frontier, whole or as far as it got. While it is being traced, `live` draws it and this is None."""
+    study = state.study()
+    market, scenarios = state.market(), state.scenarios(under_rule(study))
+    problems = curve_problems(study, None, market, scenarios)
+    # The target and the choice among the curves' rules play no part, so adopting a point keeps the curves.
+    base = under_rule(study, NO_RULE).replace(r0=0.0)
+    key = state.key(points, [problem.caps for problem in problems], of=base)
+    bare = session.remember("outline", key, lambda: outline(problems[0]), keep=1)
+    work = partial(frontier, study, points, market=market, scenarios=scenarios)
+    job = running.run(
+        "frontier", key, growing, work, label="Frontier", live=lambda job: live(latest(job) or bare)
+    )
+    return None if job is None or job.active else latest(job) or bare
+
+
+def headline(result: Frontier) -> None:
+    if result.done < 1:
+        st.caption("The curves are not finished: this is as far as they got.")
+        return
+    own = under_rule(state.study()).rule
+    lead = max(
+        result.curves, key=lambda curve: (curve.name == own != NO_RULE, curve.cut_short, curve.cap is None)
+    )
+    stats = [
+        view.Stat(
+            curve.label,
+            _RETURN.show(curve.points[-1].expected_return) if curve.points else "No portfolio",
+            "greatest return" + ", set by the cap" * curve.cut_short if curve.points else "",
+            describe_curve(curve),
+        )
+        for curve in result.curves
+    ]
+    view.headline(describe_curve(lead), stats)
+    view.warnings(
+        [*result.notes, *(text for text in describe_failures(result) if text != describe_curve(lead))]
+    )
+    if not lead.points and lead.failures[0].conflicts:
+        conflict = lead.failures[0].conflicts[0]
+        if conflict.limit.is_capital and not conflict.together:
+            label = f"Set the capital limit to {conflict.limit.unit.show(conflict.workable)}"
+            st.button(escape(label), type="primary", on_click=state.update, kwargs={"c0": conflict.workable})
+
+
+def explorer(result: Frontier, current: Current, zoom: bool) -> None:
+    """The main chart, and beside it the point that was clicked."""
+    choice = point.chosen(result, current and current[1])
+    left, right = st.columns([5, 2], gap="medium")
+    with left:
+        figure = charts.return_against_risk(result, current, choice and choice[1], zoom=zoom)
+        alt = "Expected return against risk, with a curve for each capital rule"
+        view.chart(figure, _CHART, alt, on_select=partial(point.take_click, _CHART), selection_mode="points")
+        st.caption(
+            "Click a point to see its portfolio. Curves lie on each other where a cap costs nothing."
+            + " The current settings have no portfolio to mark." * (current is None)
+        )
+    if choice:
+        with right:
+            point.show(result, *choice)
+
+
+def details(result: Frontier, current: Current, zoom: bool) -> None:
+    """Return against capital, the weights along the chosen curve, and every point."""
+    choice = point.chosen(result, current and current[1])
+    if choice is None:
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        view.section("Return against capital", "Each curve under its own rule.")
+        view.chart(
+            charts.return_against_capital(result, zoom=zoom),
+            "frontier.capital",
+            "Expected return against capital",
+        )
+    with right:
+        view.section("Weights along the frontier", f"{choice[0].label}.")
+        view.chart(charts.weights_along(choice[0]), "frontier.weights", "Weights at each point of the curve")
+    view.section("All points", "The download adds each point's weights, and is in daily decimals.")
+    table, risk = result.table(weights=False), result.risk
+    shown = {
+        "Curve": table["rule"].map({curve.name: curve.label for curve in result.curves}),
+        "Point": table["point"],
+        f"Return, {_RETURN}": table["expected_return"] * _RETURN.scale,
+        f"Risk, {risk.unit}": table["risk"] * risk.unit.scale,
+        f"Capital, {Unit.PORTFOLIO}": table["capital"] * Unit.PORTFOLIO.scale,
+        "Cap binds": table["cap_binds"].map({True: "yes", False: ""}),
+        "Status": table["status"],
+    }
+    view.table(
+        pd.DataFrame(shown), "frontier", {f"Risk, {risk.unit}": "%.3f"}, download=result.table(), height=280
+    )
+    st.caption(
+        "A rule other than the one in the sidebar has its usual level and multipliers, unless the risk "
+        "measure sets them."
+    )
+    view.rule_notice(*(curve.cap.measure for curve in result.curves if curve.cap))

@@ -1,0 +1,99 @@
+"""Current holdings: entering them, how they stand, and the smallest trade that meets the limits."""
+
+import streamlit as st
+
+from baselcore.dashboard import state
+from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.portfolio import answer, tables
+from baselcore.dashboard.widgets import controls, view
+from baselcore.dashboard.widgets.markup import escape
+from baselcore.errors import InputError
+from baselcore.market import read_figures
+from baselcore.market.files import SUFFIXES
+from baselcore.market.tickers import list_names
+from baselcore.model import Figures, Mandate
+from baselcore.units import Unit
+
+
+def entry() -> None:
+    study = state.study()
+    left, right = st.columns(2)
+    with left:
+        controls.setting("holdings", label="Holdings, one a line", placeholder="KO, 40%\nPG, 60%", height=226)
+    with right:
+        controls.setting("holdings_unit")
+        controls.setting("portfolio_value", step=100_000.0, format="%.0f")
+        unused = not study.holdings and study.turnover_limit is None
+        controls.setting("turnover_limit", placeholder="No limit", disabled=unused)
+    # A new key empties the uploader, which would otherwise name a file that has since been edited over.
+    key = f"holdings.file.{st.session_state.get('holdings_read', 0)}"
+    note = "A column of tickers and a column of weights, amounts or shares."
+    st.file_uploader(
+        "Or upload them", list(SUFFIXES), key=key, help=note, on_change=_read, args=(key,), max_upload_size=5
+    )
+    with st.container(horizontal=True):
+        st.button("Start from equal weights", key="holdings.equal", on_click=_equal_weights)
+        if study.holdings:
+            st.button("Clear the holdings", key="holdings.clear", type="tertiary", on_click=_clear)
+
+
+def standing() -> None:
+    """The holdings' own return, risk and capital."""
+    study = state.study()
+    trading = study.replace(model="min-trade")
+    scenarios, rule = state.scenarios(trading), trading.rule_measure
+    held = scenarios.align(study.current_weights(state.market()) or {}, "holdings")
+    stats = [view.Stat("Expected return as held", Unit.ANNUAL_RETURN.show(float(scenarios.mean @ held)))]
+    risk = study.risk_measure
+    stats.append(answer.measure_stat(risk, risk.value(state.scenarios(), held)))
+    if rule is not None:
+        stats.append(answer.measure_stat(rule, rule.value(scenarios, held), study.c0))
+    if value := study.value(state.market()):
+        stats.append(view.Stat("Value", f"{value:,.0f}"))
+    view.figures(stats)
+
+
+def smallest_trade() -> None:
+    """The answer of the smallest-trade model, while the study has another."""
+    trading = state.study().replace(model="min-trade")
+    if trading.rule_measure is None and trading.part(Mandate) == Mandate():
+        st.info("With no capital rule and no mandate, there is nothing to trade for.")
+        return
+    problem = state.problem(trading)
+    now = Figures.of(problem, trading.current_weights(state.market()) or {})
+    if broken := [f"the {use.limit.label}" for use in now.limits if not use.met]:
+        st.markdown(escape(f"The holdings break {list_names(broken)}."))
+    solution = solving.solution(trading)
+    if solution.figures is None:
+        view.impossible(solution, "trade.resolve", of=trading)
+        return
+    answer.headline(problem, solution, solution.figures)
+    tables.trades(solution.figures)
+    note = "The other pages then show this portfolio."
+    st.button("Make this the model", "trade.adopt", note, state.update, kwargs={"model": "min-trade"})
+
+
+def _read(key: str) -> None:
+    if (upload := st.session_state[key]) is None:
+        return
+    try:
+        state.adopt(state.study().replace(holdings=read_figures(upload.getvalue(), upload.name)))
+    except InputError as error:
+        state.notify(error)
+    else:
+        st.session_state["holdings_read"] = st.session_state.get("holdings_read", 0) + 1
+
+
+def _equal_weights() -> None:
+    try:
+        scenarios = state.scenarios()
+    except InputError as error:
+        state.notify(error)
+        return
+    stocks = [ticker for ticker, stock in zip(scenarios.tickers, scenarios.is_stock, strict=True) if stock]
+    state.update(holdings=dict.fromkeys(stocks, 1 / len(stocks)), holdings_unit="weights")
+
+
+def _clear() -> None:
+    model = state.study().model
+    state.update(holdings={}, turnover_limit=None, model="min-risk" if model == "min-trade" else model)

@@ -1,0 +1,127 @@
+"""The answer in words and figures, and how it stands against each limit."""
+
+import streamlit as st
+
+from baselcore.analysis.portfolio import NEGLIGIBLE
+from baselcore.charts.portfolio import cap_chart
+from baselcore.dashboard import state
+from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.markup import escape
+from baselcore.market.tickers import list_names
+from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
+from baselcore.model.wording import describe_price
+from baselcore.risk import Measure
+from baselcore.units import Unit, annual_volatility, show_seconds
+
+STATUS_WORDS = {
+    Status.OPTIMAL: "Proved best",
+    Status.FEASIBLE: "Meets every limit",
+    Status.INFEASIBLE: "Proved impossible",
+    Status.NOT_FOUND: "None found",
+    Status.VIOLATES_LIMITS: "Breaks a limit",
+}
+_UNIT_NOTES = {Unit.DAILY_LOSS: "Loss in a day", Unit.PORTFOLIO: "Of the portfolio"}
+_MOST_LIMITS = 3
+
+
+def headline(problem: Problem, solution: Solution, figures: Figures) -> None:
+    """One sentence, a few figures, and what the solver may claim."""
+    view.headline(_sentence(problem, solution, figures), stats(problem, figures))
+    if not solution.meets_limits:
+        st.warning(escape(solution.message), icon=":material/block:", title="Do not hold this portfolio")
+        return
+    badge = "green" if solution.status is Status.OPTIMAL else "blue"
+    gap = (
+        ""
+        if solution.gap is None or solution.status is Status.OPTIMAL
+        else f" The gap is {solution.gap:.2%}."
+    )
+    words = f"{solution.message}{gap} Solved by {solution.solver} in {show_seconds(solution.seconds)}."
+    st.markdown(f":{badge}-badge[{STATUS_WORDS[solution.status]}] :small[{escape(words)}]")
+
+
+def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
+    """Return, each measure in the problem, and the size of the portfolio or of the trade."""
+    target = problem.min_return
+    note = "" if target is None else f"Target {Unit.ANNUAL_RETURN.show(target)}"
+    found = [view.Stat("Expected return", Unit.ANNUAL_RETURN.show(figures.expected_return), note)]
+    caps = {cap.measure: cap.limit for cap in problem.caps}
+    for measure, gauge in problem.gauges.items():
+        found.append(measure_stat(measure, gauge.value(figures.weights.to_numpy()), caps.get(measure)))
+    if figures.turnover is not None:
+        return [*found, view.Stat("Turnover", Unit.PORTFOLIO.show(figures.turnover), "Purchases plus sales")]
+    return [*found, view.Stat("Positions", f"{_positions(figures):,}", f"Of {len(figures.weights):,} assets")]
+
+
+def measure_stat(measure: Measure, value: float, limit: float | None = None) -> view.Stat:
+    if limit is not None:
+        note = f"Limit {measure.unit.show(limit)}"
+    elif measure.unit is Unit.VARIANCE:
+        note = f"Volatility {annual_volatility(value):.1%} a year"
+    else:
+        note = _UNIT_NOTES.get(measure.unit, "")
+    if measure.is_rule:
+        return view.Stat(f"Capital, {measure.label}", measure.unit.show(value), note)
+    level = getattr(measure, "alpha", None)
+    return view.Stat(
+        measure.label + (f" at {100 * level:g}%" if level else ""), measure.unit.show(value), note
+    )
+
+
+def limits(problem: Problem, solution: Solution, figures: Figures) -> None:
+    """The cap as a chart, and each limit in words, those that bind first."""
+    for number, use in enumerate(use for use in figures.limits if use.limit.kind is Kind.CAP):
+        view.chart(cap_chart(use), f"cap.{number}", f"What the portfolio uses of the {use.limit.label}")
+    uses = sorted(figures.limits, key=lambda use: (use.met, not use.binding))
+    lines = [_limit_in_words(problem, use) for use in uses]
+    st.markdown("\n\n".join(lines[:_MOST_LIMITS]) or "There is no limit but that the weights sum to 100%.")
+    if lines[_MOST_LIMITS:]:
+        st.expander(f"{len(lines) - _MOST_LIMITS} more").markdown("\n\n".join(lines[_MOST_LIMITS:]))
+    if solution.local and any(use.shadow_price for use in uses):
+        st.caption("VaR is not convex, so these prices hold only while the same days stay the worst.")
+
+
+def binding(figures: Figures) -> None:
+    """The limits that bind, in one line."""
+    names = [f"the {use.limit.label}" for use in figures.limits if use.binding and use.met]
+    st.caption(escape(f"Binding: {list_names(names)}." if names else "No limit binds."))
+
+
+def warnings(problem: Problem, solution: Solution) -> None:
+    view.warnings(solution.warnings)
+    left_out = [f"{ticker} was left out: {why}." for ticker, why in problem.scenarios.left_out.items()]
+    if notes := [*left_out, *state.market().notes]:
+        label = f"Stocks left out: {len(left_out)}" if left_out else f"Notes on the data: {len(notes)}"
+        st.expander(label, icon=":material/info:").text("\n".join(notes))
+
+
+def _limit_in_words(problem: Problem, use: LimitUse) -> str:
+    limit, show = use.limit, use.limit.unit.show
+    colour = {"broken": "red", "binds": "orange", "has room": "gray"}[use.standing]
+    badge = f":{colour}-badge[{use.standing.capitalize()}]"
+    name = f"{limit.label[0].upper()}{limit.label[1:]}: {show(limit.bound)}"
+    detail = (
+        describe_price(problem, use) if use.met and use.binding else f"The portfolio is at {show(use.value)}."
+    )
+    return f"{badge} {escape(name)}" + (f"  \n:small[{escape(detail)}]" if detail else "")
+
+
+def _positions(figures: Figures) -> int:
+    return int((figures.weights.abs() > NEGLIGIBLE).sum())
+
+
+def _sentence(problem: Problem, solution: Solution, figures: Figures) -> str:
+    if not solution.meets_limits:
+        return "The solver stopped at a portfolio that breaks a limit."
+    costs = []
+    for measure, gauge in problem.gauges.items():
+        value = measure.unit.show(gauge.value(figures.weights.to_numpy()))
+        name = measure.label if measure.unit is Unit.DAILY_LOSS else measure.label.lower()
+        costs.append(f" on {value} capital" if measure.is_rule else f" with a {name} of {value}")
+    earns = f"{Unit.ANNUAL_RETURN.show(figures.expected_return)}{','.join(costs)}"
+    if not isinstance(problem.minimize, Turnover):
+        count = _positions(figures)
+        return f"Hold {count:,} position{'s' * (count != 1)} to expect {earns}."
+    if figures.objective <= NEGLIGIBLE:
+        return "No trade is needed: the current holdings meet every limit."
+    return f"Trade {Unit.PORTFOLIO.show(figures.objective)} of the portfolio, to expect {earns}."

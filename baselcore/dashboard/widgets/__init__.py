@@ -1,0 +1,1 @@
+"""Controls that edit settings, and the pieces that show results."""

@@ -1,0 +1,140 @@
+"""The capital limit, the target and the risk budget: a box, a slider, and the range that can be met."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from baselcore.analysis.reach import Reach, reach
+from baselcore.charts.style import colour
+from baselcore.dashboard import state
+from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.state import session
+from baselcore.dashboard.widgets import controls
+from baselcore.dashboard.widgets.binding import bind
+from baselcore.dashboard.widgets.fields import Field
+from baselcore.dashboard.widgets.markup import escape
+from baselcore.errors import InputError
+from baselcore.model import Kind, Limit, Problem
+
+_SEARCH_SECONDS = 3.0
+_LEAST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Track:
+    """A slider's ends and step, in the unit that is shown."""
+
+    low: float
+    high: float
+    decimals: int
+
+    def position(self, shown: float) -> float:
+        """How far along, in percent."""
+        return min(max(100 * (shown - self.low) / (self.high - self.low), 0), 100)
+
+
+def draw(name: str, problem: Problem | None) -> Callable[[], None]:
+    """Draw `c0`, `r0` or `b0`. The step returned adds the range, which takes solves of its own."""
+    if problem is None:
+        controls.setting(name, name)
+        return lambda: None
+    limit = next(each for each in problem.limits if each.kind is (Kind.RETURN if name == "r0" else Kind.CAP))
+    spec = Field.of(state.study(), name)
+    track = _track(problem, limit, spec)
+
+    def slide(shown: float) -> None:
+        state.adopt(state.study().replace(**{name: spec.stored(round(shown, track.decimals))}))
+
+    with st.container(gap=None):
+        bind(
+            st.slider,
+            escape(spec.label),
+            spec.shown(limit.bound),
+            slide,
+            f"{name}.slider",
+            min_value=track.low,
+            max_value=track.high,
+            step=10.0**-track.decimals,
+            format=f"%.{max(track.decimals + 1, 0)}f",
+            help=spec.help,
+        )
+        strip = st.container()
+        st.space(12)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            # This narrow, the box has no room for a button that clears it, so it has a default.
+            box = {"label_visibility": "collapsed", "width": 84, "value": spec.shown(limit.bound)}
+            controls.setting(name, name, default=limit.bound, label=f"Exact value of {spec.label}", **box)
+            note = st.container()
+
+    def add_range() -> None:
+        found = _reach(name, problem, limit)
+        strip.html(_band(track, limit, found))
+        note.caption(escape(_in_words(limit, found)))
+
+    return add_range
+
+
+def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
+    """The ends depend on the data and not on other limits, so that they stay put under the hand."""
+    scenarios = problem.scenarios
+    if limit.measure is None:
+        low, high = scenarios.mean.min(), scenarios.mean.max()
+        high += (high - low) * (problem.mandate.floor < 0)
+    else:
+        equal = abs(problem.usage(limit, scenarios.is_stock / scenarios.is_stock.sum()))
+        low, high = 0.5 * equal * scenarios.is_stock.all(), 1.4 * equal
+    low, high = (spec.shown(end) for end in (min(low, limit.bound), max(high, limit.bound)))
+    span = high - low if high - low > 1e-6 * abs(high) else max(abs(high), 1.0)
+    decimals = -math.floor(math.log10(span / _LEAST_STEPS))
+    coarse = 10.0 ** (1 - decimals)
+    ends = math.floor(low / coarse) * coarse, math.ceil((low + span) / coarse) * coarse
+    # Rounding must not leave the value outside, or Streamlit refuses it.
+    return Track(min(round(ends[0], decimals), low), max(round(ends[1], decimals), high), decimals)
+
+
+def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
+    if solving.is_large(problem):
+        return None
+    others = state.key(name, of=state.study().replace(**{name: 0.0}))
+    options = {"time_limit": _SEARCH_SECONDS, "cancel": solving.superseded}
+    try:
+        return session.remember("reach", others, lambda: reach(problem, limit, **options), keep=64)
+    except InputError:
+        return None
+
+
+def _band(track: Track, limit: Limit, found: Reach | None) -> str:
+    """A strip below the slider: hatched where nothing fits, strong where the limit costs something."""
+    fill = "transparent"
+    if found is not None:
+        edge, slack = (_from_tight_end(track, limit, bound) for bound in (found.edge, found.slack))
+        side, strong, faint = "right" if limit.sign > 0 else "left", colour("current"), colour("current", 0.3)
+        fill = (
+            f"linear-gradient(to {side}, transparent {edge}%, {strong} {edge}% {slack}%, {faint} {slack}%), "
+            f"repeating-linear-gradient(135deg, {colour('limit')} 0 2px, transparent 2px 5px) "
+            f"{'left' if limit.sign > 0 else 'right'} / {edge}% 100% no-repeat"
+        )
+    place = "position: absolute; inset: -11px 6px auto; height: 5px; border-radius: 3px; pointer-events: none"
+    return f'<div style="position: relative"><div style="{place}; background: {fill}"></div></div>'
+
+
+def _from_tight_end(track: Track, limit: Limit, bound: float | None) -> float:
+    if bound is None:
+        return 100.0
+    along = track.position(bound * limit.unit.scale)
+    return along if limit.sign > 0 else 100 - along
+
+
+def _in_words(limit: Limit, found: Reach | None) -> str:
+    def show(bound: float) -> str:
+        return limit.unit.show(bound).removesuffix(" a year")
+
+    if found is None:
+        return "Too large for a live range."
+    if found.edge is None:
+        return "No value works with the other limits." if found.proved else "No value was found to work."
+    tight, loose = ("from", "above") if limit.sign > 0 else ("up to", "below")
+    text = f"{'Can be met' if found.proved else 'Found to work'} {tight} {show(found.edge)}."
+    return text if found.slack is None else f"{text}\nNo cost {loose} {show(found.slack)}."

@@ -1,0 +1,22 @@
+"""Tabs of which only the open one is drawn, so that a hidden one starts no work."""
+
+from collections.abc import Callable, Mapping
+
+import streamlit as st
+
+from baselcore.dashboard.widgets import view
+
+
+def tabs(key: str, panels: Mapping[str, Callable[[], None]]) -> None:
+    """The open tab is remembered across page switches."""
+    kept = f"{key}:kept"
+
+    def remember() -> None:
+        st.session_state[kept] = st.session_state[key]
+
+    if key not in st.session_state and kept in st.session_state:
+        st.session_state[key] = st.session_state[kept]
+    for tab, panel in zip(st.tabs(list(panels), key=key, on_change=remember), panels.values(), strict=True):
+        if tab.open:
+            with tab, view.guarded(f"{key}.remedy"):
+                panel()

@@ -1,0 +1,1 @@
+"""The worked examples and ready-made studies of the Learn page."""
