@@ -1,10 +1,14 @@
-"""The base class of every group of settings."""
+"""The base class of every group of settings, and the reader of their declarations."""
 
-from typing import Any
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from baselcore.errors import InputError
+from baselcore.units import Unit
 
 
 class Settings(BaseModel):
@@ -17,6 +21,47 @@ class Settings(BaseModel):
             super().__init__(**values)
         except ValidationError as error:
             raise _explain(type(self), error) from None
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a pydantic field declares about a setting. Flags and dashboard controls are both built from it."""
+
+    title: str
+    help: str | None
+    kind: Any  # The type of the value. For a union, it is the first member other than None.
+    optional: bool
+    unit: Unit | None
+    choices: dict[Any, str]  # The label of each allowed value, if the type is a Literal.
+    words: tuple[str, ...]  # Literals that the setting accepts besides values of `kind`, such as "worst".
+    bounds: tuple[float | None, ...]  # The lower and the upper bound, in the stored unit.
+
+    @classmethod
+    def read(cls, field: FieldInfo) -> Self:
+        """Read the declaration of one field."""
+        is_union = get_origin(field.annotation) in (Union, UnionType)
+        members = get_args(field.annotation) if is_union else (field.annotation,)
+        kind, *others = (member for member in members if member is not NoneType)
+
+        def bound(*names: str) -> float | None:
+            return next(
+                (getattr(item, n) for item in field.metadata for n in names if hasattr(item, n)), None
+            )
+
+        return cls(
+            field.title or "",
+            field.description,
+            kind,
+            NoneType in members,
+            next((item for item in field.metadata if isinstance(item, Unit)), None),
+            {choice: str(choice) for choice in _literals(kind)},
+            tuple(word for member in others for word in _literals(member)),
+            (bound("ge", "gt"), bound("le", "lt")),
+        )
+
+
+def _literals(kind: Any) -> tuple[Any, ...]:
+    return get_args(kind) if get_origin(kind) is Literal else ()
 
 
 def _explain(owner: type[Settings], error: ValidationError) -> InputError:

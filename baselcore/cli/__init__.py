@@ -1,6 +1,5 @@
 """The `baselcore` command. A subcommand is `command` in the module of its name, imported on use."""
 
-import io
 import os
 import sys
 from importlib import import_module
@@ -9,6 +8,7 @@ from typing import Any
 import click
 
 from baselcore import __version__
+from baselcore.cli.encoding import transliterate_output
 
 COMMANDS = {
     "app": "Start the dashboard.",
@@ -24,6 +24,10 @@ NO_PORTFOLIO, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        transliterate_output()  # Help and usage errors are written during parsing.
+        return super().parse_args(ctx, args)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -63,5 +67,3 @@ def main() -> None:
 
     Exit status: 0 with a portfolio that meets every limit, 1 without one, and 2 for bad input.
     """
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no α or C₀

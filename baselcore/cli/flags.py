@@ -4,8 +4,7 @@ import functools
 import shlex
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, get_args
 
 import click
 from click.core import ParameterSource
@@ -14,7 +13,7 @@ from pydantic.fields import FieldInfo
 from baselcore.cli import values
 from baselcore.cli.console import note
 from baselcore.errors import InputError
-from baselcore.settings import Settings
+from baselcore.settings import Declaration, Settings
 from baselcore.units import Unit
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -62,9 +61,8 @@ class Command(click.Command):
 
 def flag_for(name: str, field: FieldInfo, section: str, choices: Sequence[str] = ()) -> Flag:
     """The flag of one setting. The word `none` clears a number or a date that may be left out."""
-    kinds = get_args(field.annotation) if get_origin(field.annotation) in (Union, UnionType) else ()
-    kind = kinds[0] if kinds else field.annotation
-    unit = next((item for item in field.metadata if isinstance(item, Unit)), None)
+    declared = Declaration.read(field)
+    kind, unit = declared.kind, declared.unit
     text = " ".join(filter(None, [f"{field.title}.", field.description, unit and _UNITS.get(unit)]))
     if kind is bool:
         spelling = "--no-{}" if field.default else "--{}"
@@ -72,12 +70,12 @@ def flag_for(name: str, field: FieldInfo, section: str, choices: Sequence[str] =
         return Flag(name, section, lambda _: not field.default, spelling=spelling, is_flag=True, help=text)
     if field.default not in (None, (), {}) and not field.is_required():
         text += f"  [default: {values.as_text(field.default)}]"
-    if choices := choices or (get_args(kind) if get_origin(kind) is Literal else ()):
+    if choices := choices or tuple(declared.choices):
         return Flag(name, section, type=click.Choice(choices, case_sensitive=False), help=text)
     if collection := _COLLECTIONS.get(get_args(kind)[-1] if get_args(kind) else None):
         return Flag(name, section, collection[1], metavar=collection[0], multiple=True, help=text)
     metavar, read = _single(kind, unit)
-    if NoneType in kinds and kind is not str:
+    if declared.optional and kind is not str:
         read = functools.partial(_unless_none, read)
     return Flag(name, section, read, metavar=metavar, help=text)
 

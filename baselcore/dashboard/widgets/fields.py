@@ -1,79 +1,53 @@
-"""What a control needs to know about a setting, read from the setting's own declaration."""
+"""A setting as a control shows it: its label, its choices, and its figures in the display unit."""
 
-from dataclasses import dataclass
-from types import NoneType, UnionType
-from typing import Any, Literal, Self, Union, get_args, get_origin
+from dataclasses import replace
+from typing import Self
 
 from baselcore.risk import MEASURES
-from baselcore.settings import Settings
+from baselcore.settings import Declaration, Settings
 from baselcore.study import Study
 from baselcore.study.goal import MODELS, NO_RULE, measure_names
 from baselcore.units import Unit
 
-# In percent. Below one is surely a decimal typed into a box that takes percentages.
-_LEVELS = (1.0, 99.999)
+# The range of a confidence level. A level below 1% is a decimal typed into a box that takes percentages.
+_LEVELS = (0.01, 0.99999)
 
 
-@dataclass(frozen=True)
-class Field:
-    """`kind` is the type without its None, and `words` may stand in for a value of it.
-
-    `least` and `greatest` are in the unit that is shown.
-    """
-
-    label: str
-    help: str | None
-    kind: Any
-    optional: bool
-    unit: Unit | None
-    choices: dict[Any, str]
-    words: tuple[str, ...]
-    least: float | None
-    greatest: float | None
+class Field(Declaration):
+    """A setting's declaration, with the conversions between stored values and displayed ones."""
 
     @classmethod
     def of(cls, settings: Settings, name: str) -> Self:
-        declared = type(settings).model_fields[name]
-        annotation = declared.annotation
-        kinds = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-        kind = next(each for each in kinds if each is not NoneType)
-        if isinstance(settings, Study):
-            unit = settings.unit(name)
-        else:
-            unit = next((item for item in declared.metadata if isinstance(item, Unit)), None)
-        least, greatest = (_bound(declared.metadata, ends, unit) for ends in (("ge", "gt"), ("le", "lt")))
-        if name.endswith("alpha") and unit is Unit.PERCENT:
-            least, greatest = _LEVELS
-        title = declared.title or name
-        return cls(
-            f"{title}, {unit}" if unit else title,
-            declared.description,
-            kind,
-            NoneType in kinds,
-            unit,
-            _choices(settings, name, kind),
-            tuple(word for each in kinds[1:] if get_origin(each) is Literal for word in get_args(each)),
-            least,
-            greatest,
-        )
+        """Describe the setting `name`. In a study, its unit and choices can depend on other settings."""
+        field = cls.read(type(settings).model_fields[name])
+        choices = {choice: MODELS.get(choice, label) for choice, label in field.choices.items()}
+        if isinstance(settings, Study) and name in ("risk", "rule"):
+            choices = {n: "No rule" if n == NO_RULE else MEASURES[n].label for n in measure_names(name)}
+        unit = settings.unit(name) if isinstance(settings, Study) else field.unit
+        bounds = _LEVELS if name.endswith("alpha") and unit is Unit.PERCENT else field.bounds
+        return replace(field, title=field.title or name, choices=choices, unit=unit, bounds=bounds)
+
+    @property
+    def label(self) -> str:
+        return f"{self.title}, {self.unit}" if self.unit else self.title
+
+    @property
+    def least(self) -> float | None:
+        """The lower bound, in the display unit."""
+        return self._scaled(self.bounds[0])
+
+    @property
+    def greatest(self) -> float | None:
+        """The upper bound, in the display unit."""
+        return self._scaled(self.bounds[1])
 
     def shown(self, value: float) -> float:
-        """A library figure in this field's unit, to the digits that a person would type."""
+        """Convert a stored value to the display unit, rounded to six significant digits."""
         return float(f"{value * self.unit.scale:.6g}") if self.unit else float(value)
 
     def stored(self, shown: float) -> float:
-        """The library figure for a typed one, such that 26.41 is exactly 0.2641."""
+        """Convert a typed value to the stored unit, so that 26.41 becomes exactly 0.2641."""
         return float(f"{shown / self.unit.scale:.15g}") if self.unit else shown
 
-
-def _bound(metadata: list[Any], names: tuple[str, str], unit: Unit | None) -> float | None:
-    found = [getattr(item, name) for item in metadata for name in names if hasattr(item, name)]
-    return found[0] * (unit.scale if unit else 1) if found else None
-
-
-def _choices(settings: Settings, name: str, kind: Any) -> dict[Any, str]:
-    if isinstance(settings, Study) and name in ("risk", "rule"):
-        return {key: "No rule" if key == NO_RULE else MEASURES[key].label for key in measure_names(name)}
-    if get_origin(kind) is Literal:
-        return {choice: MODELS.get(choice, str(choice)) for choice in get_args(kind)}
-    return {}
+    def _scaled(self, bound: float | None) -> float | None:
+        return self.shown(bound) if bound is not None and self.unit else bound
