@@ -9,6 +9,7 @@ from baselcore.analysis.portfolio import NEGLIGIBLE, trades
 from baselcore.errors import InputError
 from baselcore.risk import Measure, Scenarios
 from baselcore.study import Study
+from baselcore.study.naming import distinct_labels
 from baselcore.units import Unit
 
 
@@ -40,11 +41,11 @@ def side_by_side(pinned: Result, current: Result) -> list[Row]:
     Where the studies differ in a measure, both portfolios are measured both ways, so that like meets like.
     """
     pair = pinned, current
-    measures = list(dict.fromkeys([*current.study.measures, *pinned.study.measures]))
+    labels = distinct_labels([*current.study.measures, *pinned.study.measures])
     returns = (float(each.scenarios.mean @ each.scenarios.align(each.weights)) for each in pair)
     return [
         Row("Expected return", Unit.ANNUAL_RETURN, *returns),
-        *(Row(_label(m, measures), m.unit, *(_value(m, each) for each in pair)) for m in measures),
+        *(Row(label, m.unit, *(_value(m, each) for each in pair)) for m, label in labels.items()),
         Row("Largest weight", Unit.PORTFOLIO, *(float(each.weights.max()) for each in pair)),
     ]
 
@@ -71,10 +72,3 @@ def _value(measure: Measure, result: Result) -> float | None:
         return measure.value(result.scenarios, result.weights)
     except InputError:
         return None
-
-
-def _label(measure: Measure, measures: list[Measure]) -> str:
-    """A measure's name, with the parameters that tell it from another of its kind."""
-    kin = [other for other in measures if other.name == measure.name]
-    differing = [name for name in measure.parameters() if len({getattr(other, name) for other in kin}) > 1]
-    return ", ".join([measure.label, *(f"{name} {getattr(measure, name):g}" for name in differing)])

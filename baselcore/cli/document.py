@@ -56,5 +56,8 @@ def _figures(figures: Figures | None) -> dict[str, Any] | None:
 
 
 def _limit(limit: Limit) -> dict[str, Any]:
-    name = limit.measure.name if limit.measure else limit.name
-    return {"kind": limit.kind, "name": name or None, "bound": limit.bound}
+    document = {"kind": limit.kind, "name": limit.name or None, "bound": limit.bound}
+    if measure := limit.measure:
+        parameters = {name: getattr(measure, name) for name in measure.parameters()}
+        return document | {"name": measure.name, "parameters": parameters}
+    return document

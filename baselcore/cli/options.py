@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from baselcore.cli import sources, values
+from baselcore.cli import console, sources, values
+from baselcore.cli.caps import read_caps, read_parameters
 from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
 from baselcore.errors import InputError
 from baselcore.model import Mandate
@@ -25,6 +26,10 @@ _SECTIONS: dict[type[Settings], str] = {
     SolverOptions: "Solver",
 }
 _TARGETS = ("r0", "r0_annual", "r0_quantile")
+_BY_NAME = {
+    "cap": ("RULE=LIMIT", read_caps, "Repeat it for more: --cap basel3=25% --cap cvar=4%."),
+    "risk_parameters": ("NAME=X,...", read_parameters, ""),
+}
 
 
 def study_options(omit: Collection[str] = (), only: Collection[str] | None = None) -> Decorator:
@@ -33,7 +38,11 @@ def study_options(omit: Collection[str] = (), only: Collection[str] | None = Non
     flags = [Flag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
     for group, section in _SECTIONS.items():
         for name, field in group.model_fields.items():
-            if name != "source":
+            if name in _BY_NAME:
+                metavar, read, hint = _BY_NAME[name]
+                text = f"{field.title}. {field.description} {hint}"
+                flags.append(Flag(name, section, read, metavar=metavar, multiple=True, help=text))
+            elif name != "source":
                 choices = measure_names(name) if name in ("risk", "rule") else ()
                 flags.append(flag_for(name, field, section, choices))
             if name == "r0":
@@ -53,8 +62,16 @@ def _study(given: dict[str, Any]) -> Study:
     targets = {name: given.pop(name) for name in _TARGETS if name in given}
     if given.get("risk_period") is not None and given.setdefault("risk_sample", "period") != "period":
         raise InputError("--risk-period applies only with --risk-sample period. Drop one of them.")
+    if given.get("cap"):
+        given["cap"] = base.cap | given["cap"]  # a saved study's other caps stay in force
     study = base.replace(**given)
-    return _with_target(study, targets) if targets and study.uses("r0") else study
+    try:
+        return _with_target(study, targets) if targets else study
+    except InputError:
+        if study.uses("r0"):
+            raise
+        console.note("Warning: The target return was not applied: this model does not use one.")
+        return study
 
 
 def _with_target(study: Study, targets: dict[str, Any]) -> Study:

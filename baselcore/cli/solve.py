@@ -28,7 +28,7 @@ def command(
 ) -> None:
     """Choose one portfolio. With no flags, solve the dashboard's opening problem.
 
-    A flag that the chosen model does not use is ignored.
+    A flag that the chosen model does not use gets a warning. --cap holds in every model.
     """
     if no_bundle and not saved:
         raise InputError("--no-bundle applies only with --save-study. Add that, or drop it.")

@@ -12,6 +12,7 @@ from baselcore.model.wording import describe_price
 from baselcore.reports.columns import labelled
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.study import Study
+from baselcore.study.naming import distinct_labels
 from baselcore.units import Unit
 
 
@@ -41,19 +42,14 @@ def _print_figures(problem: Problem, figures: Figures, value: float | None) -> N
     columns = {"Portfolio": figures}
     if problem.held is not None:
         columns["Current holdings"] = Figures.of(problem, problem.held)
-    lines = [("Expected return", Unit.ANNUAL_RETURN, "expected_return")]
-    if (risk := problem.risk_measure) and risk != problem.rule:
-        lines.append((f"Risk: {risk.label}", risk.unit, "risk"))
-    if rule := problem.rule:
-        lines.append((f"Capital: {rule.label}", rule.unit, "capital"))
-    rows = [
-        [label, unit, *(_figure(getattr(each, name), unit) for each in columns.values())]
-        for label, unit, name in lines
-    ]
-    if rule and value:
-        rows.append(
-            ["Capital", "money", *(f"{value * (each.capital or 0):,.2f}" for each in columns.values())]
-        )
+    returns = (_figure(each.expected_return, Unit.ANNUAL_RETURN) for each in columns.values())
+    rows = [["Expected return", Unit.ANNUAL_RETURN, *returns]]
+    for measure, name in distinct_labels(problem.gauges).items():
+        amounts = [measure.value(problem.scenarios, each.weights) for each in columns.values()]
+        label = f"{'Capital' if measure.is_rule else 'Risk'}: {name}"
+        rows.append([label, measure.unit, *(_figure(amount, measure.unit) for amount in amounts)])
+        if measure.is_rule and value:
+            rows.append(["Capital", "money", *(f"{value * amount:,.2f}" for amount in amounts)])
     if figures.turnover is not None:
         rows.append(["Turnover", Unit.PORTFOLIO, _figure(figures.turnover, Unit.PORTFOLIO)])
     print_table(["Figure", "Unit", *columns], rows, left=2)

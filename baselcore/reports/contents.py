@@ -128,20 +128,21 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         "as_of": scenarios.as_of,
         "stress": "{} to {}".format(*scenarios.stress),
         "r0": problem.min_return,
-        "b0": next((cap.limit for cap in problem.caps), None),
-        "alpha": getattr(study.risk_measure, "alpha", None),
-        "rule_alpha": getattr(study.rule_measure, "alpha", None),
+        "b0": study.limit("b0", scenarios) if study.uses("b0") else None,
+        **study.replace(cap={}).parameters_in_force(),
         "risk": study.risk_measure.label,
         "rule": study.rule_measure.label if study.rule_measure else study.rule,
         "risk_days": study.risk_days if study.risk_sample == "simulated" else None,
         "holdings_unit": study.holdings_unit if study.holdings else None,
     }
-    for name, field in Study.model_fields.items():
+    for name in Study.model_fields:
         chosen = resolved.get(name, getattr(study, name))
-        if chosen is None:
-            chosen = next((vars(each)[name] for each in study.measures if name in each.parameters()), None)
-        if study.uses(name) and chosen not in (None, (), {}):
-            yield field.title or name, _text(chosen, study.unit(name))
+        if name == "cap":
+            for each in study.cap:
+                measure = study.cap_measure(each)
+                yield f"Cap on {_named(measure)}", _text(study.limit(each, scenarios), measure.unit)
+        elif study.uses(name) and chosen not in (None, (), {}):
+            yield study.title(name), _text(chosen, study.unit(name))
     yield "SHA-256 of the returns", market.digest
     yield "Version of baselcore", __version__
 

@@ -1,6 +1,7 @@
 """The settings that say what to optimise, and under which rule."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
@@ -10,6 +11,7 @@ from baselcore.model import Cap, NegativeReturn, Turnover
 from baselcore.risk import MEASURES, Measure, Scenarios
 from baselcore.risk.measures import check_alpha
 from baselcore.settings import Settings
+from baselcore.study.naming import parse_measure, write_in_full, write_measure
 from baselcore.units import Unit
 
 NO_RULE = "none"
@@ -23,8 +25,19 @@ def measure_names(setting: str) -> list[str]:
     return [*(name for name, measure in MEASURES.items() if measure.is_rule), NO_RULE]
 
 
+def shared_parameters() -> list[str]:
+    """The settings that give measures their parameters, in the order of their declarations."""
+    names = {"rule_alpha", *(name for measure in MEASURES.values() for name in measure.parameters())}
+    return [name for name in GoalSettings.model_fields if name in names]
+
+
 class GoalSettings(Settings):
-    """A setting that the chosen model does not use is ignored."""
+    """The objective and the limits on measures.
+
+    `k`, `ell`, `m_c` and `horizon` apply to every measure that has such a parameter. `alpha` applies to the
+    risk measure and to caps on VaR or CVaR, and `rule_alpha` to every capped rule. `risk_parameters`, and
+    parameters in the name of a cap, override these for one measure.
+    """
 
     model: Literal["min-risk", "max-return", "min-trade"] = Field(
         default="min-risk",
@@ -42,6 +55,12 @@ class GoalSettings(Settings):
         title="Confidence level (α)",
         description="The share of days with a loss no greater than VaR. By default, the measure's usual one.",
     )
+    risk_parameters: dict[str, float] = Field(
+        default={},
+        title="Risk measure's own parameters",
+        description="Parameters for the risk measure alone, such as ell=4, where a rule is also the risk "
+        "measure and the two should differ.",
+    )
     rule: str = Field(
         default="basel3", title="Capital rule", description="The Basel rule that capital is held to."
     )
@@ -49,6 +68,12 @@ class GoalSettings(Settings):
         default=0.3,
         title="Capital limit (C₀)",
         description="The most capital that the rule may charge, as a share of the portfolio's value.",
+    )
+    cap: dict[str, float] = Field(
+        default={},
+        title="Caps",
+        description="Limits on any rules or risk measures. They hold in every model, beside the capital "
+        "limit and the risk budget. A measure can have parameters of its own, as in cvar(alpha=0.95).",
     )
     rule_alpha: Annotated[float | None, Unit.PERCENT] = Field(
         default=None,
@@ -119,22 +144,57 @@ class GoalSettings(Settings):
             raise InputError(f"There is no {info.field_name} {name!r:.40}. Choose from {', '.join(names)}.")
         return name
 
+    @field_validator("risk_parameters")
+    @classmethod
+    def _known_parameters(cls, parameters: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        return parse_measure(write_measure(info.data["risk"], parameters))[1] if "risk" in info.data else {}
+
+    @field_validator("cap", mode="before")
+    @classmethod
+    def _known_measures(cls, caps: Any) -> dict[str, Any]:
+        if not isinstance(caps, Mapping):
+            raise InputError("Caps are limits by the name of their measure, such as {'basel3': 0.25}.")
+        checked = {}
+        for measure, limit in caps.items():
+            text = write_in_full(measure) if isinstance(measure, Measure) else str(measure)
+            name = write_measure(*parse_measure(text))
+            if name in checked:
+                raise InputError(f"{name} is capped twice. Keep one of its limits.")
+            checked[name] = limit
+        return checked
+
     @property
     def risk_measure(self) -> Measure:
-        return MEASURES[self.risk].from_settings(dict(self))
+        return MEASURES[self.risk].from_settings({**dict(self), **self.risk_parameters})
 
     @property
     def rule_measure(self) -> Measure | None:
-        """The capital rule, where the model has one."""
-        if self.rule == NO_RULE or self.model == "max-return":
-            return None
-        return MEASURES[self.rule].from_settings({**dict(self), "alpha": self.rule_alpha})
+        """The rule that `c0` limits, where the model has one."""
+        return self.cap_measure(self.rule) if self.uses("c0") else None
+
+    def cap_measure(self, name: str) -> Measure:
+        """Return the measure that a cap of this name limits, with its own parameters or the shared ones."""
+        kind, own = parse_measure(name)
+        alpha = self.rule_alpha if MEASURES[kind].is_rule else self.alpha
+        return MEASURES[kind].from_settings({**dict(self), "alpha": alpha, **own})
+
+    @property
+    def capped(self) -> dict[str, Measure]:
+        """Each measure that is limited, by the name of its limit: `b0` or `c0`, then the keys of `cap`."""
+        first = {"b0": self.risk_measure} if self.uses("b0") else {}
+        first |= {"c0": rule} if (rule := self.rule_measure) else {}
+        return first | {name: self.cap_measure(name) for name in self.cap}
 
     @property
     def measures(self) -> tuple[Measure, ...]:
-        """The measures that the problem holds."""
-        risk = None if self.model == "min-trade" else self.risk_measure
-        return tuple(measure for measure in (risk, self.rule_measure) if measure)
+        """The measures that the problem holds: the risk measure, the rule, and those of the caps."""
+        risk = [self.risk_measure] if self.uses("risk") else []
+        return tuple(dict.fromkeys([*risk, *self.capped.values()]))
+
+    @property
+    def capital_measure(self) -> Measure | None:
+        """The rule that a result's `capital` is under: the first that is capped, or else one minimised."""
+        return next((each for each in (*self.capped.values(), *self.measures) if each.is_rule), None)
 
     @property
     def goal(self) -> Measure | NegativeReturn | Turnover:
@@ -144,20 +204,39 @@ class GoalSettings(Settings):
 
     def uses(self, setting: str) -> bool:
         """Whether the chosen model reads a setting."""
-        rule, has_risk = self.rule_measure, self.model != "min-trade"
+        has_risk, has_rule = self.model != "min-trade", self.model != "max-return" and self.rule != NO_RULE
         used = {
             "risk": has_risk,
-            "alpha": has_risk and "alpha" in self.risk_measure.parameters(),
+            "risk_parameters": has_risk,
             "rule": self.model != "max-return",
-            "rule_alpha": rule is not None,
-            "c0": rule is not None,
+            "c0": has_rule,
             "r0": self.model == "min-risk",
             "r0_quantile": self.model == "min-risk" and self.r0 is None,
             "b0": self.model == "max-return",
         }
-        if setting not in used and any(setting in each.parameters() for each in MEASURES.values()):
-            return any(setting in measure.parameters() for measure in self.measures)
+        if setting not in used and setting in shared_parameters():
+            return setting in self.parameters_in_force()
         return used.get(setting, True)
+
+    def parameters_in_force(self) -> dict[str, float]:
+        """Return the value of each shared parameter that a measure reads, also where that is its default.
+
+        Where defaults differ, the rule's comes first, then the risk measure's, then those of the caps.
+        """
+        readers: list[tuple[Measure, Mapping[str, float], str]] = []
+        if rule := self.rule_measure:
+            readers.append((rule, {}, "rule_alpha"))
+        if self.uses("risk"):
+            readers.append((self.risk_measure, self.risk_parameters, "alpha"))
+        for name in self.cap:
+            measure = self.cap_measure(name)
+            readers.append((measure, parse_measure(name)[1], "rule_alpha" if measure.is_rule else "alpha"))
+        return {
+            level if parameter == "alpha" else parameter: getattr(measure, parameter)
+            for measure, own, level in reversed(readers)
+            for parameter in measure.parameters()
+            if parameter not in own
+        }
 
     def target(self, scenarios: Scenarios) -> float:
         """The daily target return: `r0`, or else its quantile."""
@@ -169,7 +248,27 @@ class GoalSettings(Settings):
         equal = scenarios.is_stock / scenarios.is_stock.sum()
         return self.risk_measure.value(scenarios, equal) if self.b0 is None else self.b0
 
+    def title(self, setting: str) -> str:
+        """Return the title of a setting, or of one cap given by its key in `cap`."""
+        if setting not in self.cap:
+            return type(self).model_fields[setting].title or setting
+        name, own = parse_measure(setting)
+        return f"Cap on {write_measure(MEASURES[name].label + ' ' * bool(own), own)}"
+
+    def stated_limit(self, name: str) -> float | None:
+        """Return the figure given for a limit in `capped`; None where it depends on the data."""
+        return self.cap[name] if name in self.cap else getattr(self, name)
+
+    def limit(self, name: str, scenarios: Scenarios) -> float:
+        """Return the figure in force for `r0` or a limit in `capped`. Every limit is resolved here."""
+        stated = self.stated_limit(name)
+        if stated is not None:
+            return stated
+        return self.target(scenarios) if name == "r0" else self.budget(scenarios)
+
     def caps(self, scenarios: Scenarios) -> list[Cap]:
-        if self.model == "max-return":
-            return [Cap(self.risk_measure, self.budget(scenarios))]
-        return [Cap(rule, self.c0)] if (rule := self.rule_measure) else []
+        """Return the problem's caps. Of several limits on one measure, only the tightest is kept."""
+        limits: dict[Measure, float] = {}
+        for name, measure in self.capped.items():
+            limits[measure] = min(self.limit(name, scenarios), limits.get(measure, np.inf))
+        return [Cap(measure, limit) for measure, limit in limits.items()]

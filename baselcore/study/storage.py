@@ -12,6 +12,7 @@ from baselcore.market import Files
 from baselcore.market.bounds import MAX_BYTES
 from baselcore.market.files import Paths
 from baselcore.market.tickers import list_names
+from baselcore.study.naming import write_in_full
 from baselcore.study.study import Study
 
 FORMAT = "baselcore-study"
@@ -27,6 +28,7 @@ def dump_study(study: Study, *, bundle: bool = True) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "implied": _implied(study),
+        "implied_caps": _implied_caps(study),
         "study": study.model_dump(mode="json", exclude=left_out),
     }
     return json.dumps(document, indent=2).encode() + b"\n"
@@ -39,7 +41,10 @@ def load_study(content: bytes, data: Iterable[bytes] = ()) -> Study:
         study = Study(**document["study"])
         usual = _implied(study)
         changed = {name: was for name, was in document["implied"].items() if usual.get(name, was) != was}
-        study = study.replace(**changed)
+        then, now = document["implied_caps"], _implied_caps(study)
+        renamed = {name: str(was) for name, was in then.items() if now.get(name, was) != was}
+        cap = {renamed.get(name, name): limit for name, limit in study.cap.items()}
+        study = study.replace(**changed | {"cap": cap}).without_defaults()
     except InputError as error:
         raise InputError(f"The study file holds a setting that cannot be used. {error}") from None
     return _with_data(study, list(data))
@@ -76,13 +81,13 @@ def open_study(path: str | os.PathLike[str], data: Paths = ()) -> Study:
 
 def _implied(study: Study) -> dict[str, float]:
     """What the settings left at None stand for today, so that a new default cannot change a saved study."""
-    implied = {}
-    for measure in study.measures:
-        for parameter in measure.parameters():
-            name = "rule_alpha" if parameter == "alpha" and measure == study.rule_measure else parameter
-            if getattr(study, name) is None:
-                implied[name] = getattr(measure, parameter)
-    return implied
+    in_force = study.replace(cap={}).parameters_in_force()
+    return {name: value for name, value in in_force.items() if getattr(study, name) is None}
+
+
+def _implied_caps(study: Study) -> dict[str, str]:
+    """The measure of each cap with all the parameters that it has today, for the same purpose."""
+    return {name: write_in_full(study.cap_measure(name)) for name in study.cap}
 
 
 def _check_size(size: int) -> None:
@@ -112,7 +117,8 @@ def _document(content: bytes) -> dict[str, Any]:
             f"This study has version {version} of the format, and this release reads up to version "
             f"{VERSION}. Upgrade Basel Allocator to open it."
         )
-    for part in ("study", "implied"):
+    document.setdefault("implied_caps", {})  # absent from files that were saved before caps existed
+    for part in ("study", "implied", "implied_caps"):
         if not isinstance(document.get(part), dict):
             raise _damaged(f"it has no part called {part!r}")
     return document

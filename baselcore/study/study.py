@@ -1,5 +1,6 @@
 """The study: every group of settings in one flat value, and the steps from it to a solution."""
 
+import dataclasses
 import hashlib
 from collections.abc import Iterable
 from typing import Any, Self, TypeVar
@@ -8,12 +9,13 @@ from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
-from baselcore.risk import CASH, Scenarios
+from baselcore.risk import CASH, MEASURES, Scenarios
 from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions, solve
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
-from baselcore.study.goal import GoalSettings
+from baselcore.study.goal import NO_RULE, GoalSettings
 from baselcore.study.holdings import HoldingSettings, value_holdings
+from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
 
 Group = TypeVar("Group", bound=Settings)
@@ -27,8 +29,54 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
     """
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some settings changed."""
-        return type(self)(**{**dict(self), **changes})
+        """Return a checked copy with some settings changed. A new risk measure drops `risk_parameters`."""
+        if changes.get("risk", self.risk) != self.risk:
+            changes.setdefault("risk_parameters", {})
+        return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+    def with_value(self, setting: str, value: float) -> Self:
+        """Return a checked copy with a new figure for a setting, or for one cap given by its key in `cap`."""
+        return self.replace(
+            **{"cap": {**self.cap, setting: value}} if setting in self.cap else {setting: value}
+        )
+
+    def with_model(self, model: str) -> Self:
+        """Return a copy with another model, in which the capital limit stays in force.
+
+        The greatest-return model does not read `rule` and `c0`, so they become a cap there, and back again.
+        """
+        if model == "max-return" and self.uses("c0"):
+            others = dict(self.cap)
+            cap = {self.rule: min(self.c0, others.pop(self.rule, self.c0)), **others}
+            return self.replace(model=model, rule=NO_RULE, c0=Study.model_fields["c0"].default, cap=cap)
+        if self.model == "max-return" != model:
+            return self.with_cap_as_rule().replace(model=model)
+        return self.replace(model=model)
+
+    def with_cap_as_rule(self) -> Self:
+        """Return a least-risk copy in which `rule` and `c0` state the first capital limit in force."""
+        others = dict(self.cap)
+        if self.uses("c0"):
+            rule, c0 = self.rule, min(self.c0, others.pop(self.rule, self.c0))
+        elif rules := [name for name in others if name in MEASURES and MEASURES[name].is_rule]:
+            rule, c0 = rules[0], others.pop(rules[0])
+        else:
+            rule, c0 = NO_RULE, self.c0
+        return self.replace(model="min-risk", rule=rule, c0=c0, cap=others)
+
+    def without_defaults(self) -> Self:
+        """Return an equal study in which only the settings that differ from their defaults count as given."""
+        usual = type(self)()
+        return type(self)(**{name: value for name, value in self if value != getattr(usual, name)})
+
+    def without_unused(self) -> Self:
+        """Return a study with the same result, in which every unused setting is back at its default."""
+        given = filter(self.uses, self.without_defaults().model_fields_set)
+        return type(self)(**{name: getattr(self, name) for name in given})
+
+    def setting_warnings(self) -> tuple[str, ...]:
+        """Return a warning for each setting that was given and has no effect on the result."""
+        return tuple(setting_warnings(self, self.model_fields_set))
 
     def part(self, group: type[Group]) -> Group:
         """One group of the settings."""
@@ -36,6 +84,8 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
 
     def unit(self, setting: str) -> Unit | None:
         """The unit that a setting is shown in; None for a plain number."""
+        if setting in self.cap:
+            return self.cap_measure(setting).unit
         if setting == "b0":
             return self.risk_measure.unit
         return next((item for item in Study.model_fields[setting].metadata if isinstance(item, Unit)), None)
@@ -66,13 +116,13 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
         """The problem to solve. Pass the market and the scenarios if they are already at hand."""
         market = market or self.market()
         scenarios = scenarios or self.scenarios(market)
-        if self.model == "min-trade" and self.rule_measure is None and self.part(Mandate) == Mandate():
+        if self.model == "min-trade" and not self.capped and self.part(Mandate) == Mandate():
             raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
         limits = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
         return Problem(
             scenarios,
             self.goal,
-            self.target(scenarios) if self.uses("r0") else None,
+            self.limit("r0", scenarios) if self.uses("r0") else None,
             self.caps(scenarios),
             self.replace(stock_limits=limits).part(Mandate),
             self.current_weights(market),
@@ -80,7 +130,8 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
 
     def solve(self, problem: Problem | None = None, **hooks: Any) -> Solution:
         """Solve with this study's options. `hooks` are `warm_start`, `progress` and `cancel`."""
-        return solve(problem or self.problem(), **dict(self.part(SolverOptions)), **hooks)
+        solution = solve(problem or self.problem(), **dict(self.part(SolverOptions)), **hooks)
+        return dataclasses.replace(solution, warnings=(*self.setting_warnings(), *solution.warnings))
 
     def current_weights(self, market: Market) -> dict[str, float] | None:
         """The holdings as weights that sum to one; None if there are none."""
@@ -105,7 +156,10 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
             if limit.kind is Kind.RETURN:
                 study = study.replace(r0=bound)
             elif limit.kind is Kind.CAP:
-                study = study.replace(**{"b0" if self.uses("b0") else "c0": bound})
+                for name, measure in self.capped.items():
+                    stated = self.stated_limit(name)
+                    if measure == limit.measure and (stated is None or stated < bound):
+                        study = study.with_value(name, bound)
             else:
                 study = study.replace(**mandate_change(study, limit, bound))
         return study

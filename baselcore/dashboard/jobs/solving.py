@@ -31,7 +31,9 @@ def solution(of: Study | None = None) -> Solution:
     if is_quick(study, problem) or session.recall("solution", key):
         running.drop(name)
         with st.spinner("Solving"):
-            return session.remember("solution", key, lambda: study.solve(problem, cancel=superseded), _KEPT)
+            # The sidebar names the unused settings. They are no part of the key, so no part of the result.
+            used = study.without_unused()
+            return session.remember("solution", key, lambda: used.solve(problem, cancel=superseded), _KEPT)
     job = running.run(
         name, key, solve_slowly, problem, study.part(SolverOptions), label=f"Solving with {study.solver}"
     )

@@ -1,0 +1,61 @@
+"""Warnings about settings that were given but do not affect the result."""
+
+from collections.abc import Collection, Iterator
+
+from baselcore.study.goal import MODELS, NO_RULE, GoalSettings
+
+
+def unused_settings(goal: GoalSettings, given: Collection[str]) -> list[str]:
+    """Return those of the `given` settings that hold a value which the model does not read."""
+    return [
+        name
+        for name in GoalSettings.model_fields
+        if name in given and not goal.uses(name) and getattr(goal, name) not in (None, NO_RULE, {})
+    ]
+
+
+def setting_warnings(goal: GoalSettings, given: Collection[str]) -> Iterator[str]:
+    """Yield a warning for each given setting that has no effect, with what to do instead."""
+    unused = unused_settings(goal, given)
+    for name in unused:
+        if name != "rule" or "c0" not in unused:
+            yield f"{_named(name)} was not applied: {_reason(goal, name)}"
+    yield from looser_caps(goal, given)
+
+
+def looser_caps(goal: GoalSettings, given: Collection[str]) -> Iterator[str]:
+    """Yield a warning for each given limit that a tighter one on the same measure leaves without effect."""
+    capped = goal.capped
+    known = {name: limit for name in capped if (limit := goal.stated_limit(name)) is not None}
+    for name, limit in known.items():
+        measure = capped[name]
+        tightest = min((each for each in known if capped[each] == measure), key=known.__getitem__)
+        if known[tightest] < limit and (name in given or name in goal.cap):
+            remedy = "raise that limit" + " or choose --rule none" * (tightest == "c0")
+            yield (
+                f"The limit of {measure.unit.show(limit)} on {measure.label} has no effect, because "
+                f"{'a cap' if tightest in goal.cap else _named(tightest)} holds it to "
+                f"{measure.unit.show(known[tightest])}. To allow more, {remedy}."
+            )
+
+
+def _named(setting: str) -> str:
+    return f"{setting} (--{setting.replace('_', '-')})"
+
+
+def _reason(goal: GoalSettings, setting: str) -> str:
+    model = f"the {MODELS[goal.model].lower().replace(' ', '-')} model"
+    if setting in ("c0", "rule"):
+        rule = "basel3" if goal.rule == NO_RULE else goal.rule
+        cause = "no capital rule is chosen" if goal.rule == NO_RULE else f"{model} does not use rule or c0"
+        return (
+            f"{cause}. To limit capital in any model, give --cap {rule}={100 * goal.c0:g}%, or "
+            f"cap={{{rule!r}: {goal.c0:g}}} in a Study."
+        )
+    if setting == "b0":
+        return f"{model} has no risk budget. To limit risk in any model, give --cap {goal.risk}={goal.b0:g}."
+    if setting == "r0_quantile" and goal.uses("r0"):
+        return "r0 sets the target return."
+    if setting in ("risk", "risk_parameters", "r0", "r0_quantile"):
+        return f"{model} does not use it."
+    return "no measure in this problem takes its value from it."
