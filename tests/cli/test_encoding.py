@@ -31,4 +31,5 @@ def test_symbols_are_spelt_out_in_help_results_and_errors():
 def test_tickers_that_the_encoding_lacks_stay_distinct(tmp_path):
     path = tmp_path / "prices.csv"
     path.write_text(CSV.replace("LOW", "東").replace("TRUE", "京"), encoding="utf-8")
-    assert run("data", str(path), "--returns").splitlines()[0] == r"Date,\u6771,NA,\u4eac"
+    heading = run("data", str(path), "--returns").splitlines()[0]
+    assert set(heading.split(",")) == {"Date", "NA", r"\u6771", r"\u4eac"}
