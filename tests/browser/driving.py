@@ -81,7 +81,8 @@ def serve(folder, commands=COMMANDS):
         proxy = f"http://127.0.0.1:{dead_end.getsockname()[1]}"
         environment = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
         environment |= dict.fromkeys(("http_proxy", "https_proxy", "all_proxy"), proxy)
-        environment |= {"PYTHONPATH": str(folder), "BASELCORE_CACHE": str(folder / "cache")}
+        path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+        environment |= {"PYTHONPATH": path, "BASELCORE_CACHE": str(folder / "cache")}
         command = [commands / "baselcore", "app", f"--port={port}", "--address=127.0.0.1", "--no-browser"]
         with subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log) as process:
             try:
