@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from baselcore.model import Cap, Conflict, Figures, NegativeReturn, Problem, Solution, Status
+from baselcore.model import Cap, Conflict, Figures, LimitUse, NegativeReturn, Problem, Solution, Status
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk.charge import Spread
 from baselcore.study.goal import NO_RULE
@@ -21,7 +21,10 @@ _SAME = 1e-6  # figures this close, as a share of their size, differ only by the
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A portfolio on a frontier. `capital` is None, and `binds` false, where there is no cap."""
+    """A portfolio on a frontier. `capital` is None, and `binds` false, where the curve has no cap.
+
+    `limits` says how the portfolio stands against each limit, the study's other caps included.
+    """
 
     weights: pd.Series
     expected_return: float
@@ -29,13 +32,17 @@ class Point:
     capital: float | None
     binds: bool
     status: Status
+    limits: tuple[LimitUse, ...] = ()
 
     @classmethod
     def of(cls, problem: Problem, weights: pd.Series, status: Status) -> Self:
-        figures = Figures.of(problem, weights)
-        cap = next((use for use in figures.limits if use.limit.is_capital), None)
-        capital, binds = (cap.value, cap.binding) if cap else (None, False)
-        return cls(figures.weights, figures.expected_return, figures.objective, capital, binds, status)
+        found = Figures.of(problem, weights)
+        return cls(found.weights, found.expected_return, found.objective, None, False, status, found.limits)
+
+    def under(self, cap: Cap | None) -> Self:
+        """Return this point with its `capital` and `binds` taken from the curve's own cap."""
+        use = next((use for use in self.limits if cap and use.limit.measure == cap.measure), None)
+        return replace(self, capital=use.value, binds=use.binding) if use else self
 
 
 @dataclass(frozen=True)
@@ -51,13 +58,15 @@ class Failure:
 class Curve:
     """The frontier under one cap, or none. Return and risk both rise strictly along `points`.
 
-    `cut_short` says that the cap, and not the stocks or the mandate, sets the greatest return.
+    `cut_short` says that the cap, and not the stocks or the mandate, sets the greatest return. `others`
+    are the study's other caps, which hold on every curve.
     """
 
     cap: Cap | None
     points: tuple[Point, ...] = ()
     failures: tuple[Failure, ...] = ()
     cut_short: bool = False
+    others: tuple[Cap, ...] = ()
 
     @property
     def name(self) -> str:
@@ -65,7 +74,9 @@ class Curve:
 
     @property
     def label(self) -> str:
-        return self.cap.measure.label if self.cap else "No cap"
+        if self.cap:
+            return self.cap.measure.label
+        return "Other caps only" if self.others else "No cap"
 
     def nearest(self, expected_return: float) -> Point:
         return min(self.points, key=lambda point: abs(point.expected_return - expected_return))
@@ -76,9 +87,13 @@ class Curve:
         return [list(run) for binds, run in groupby(self.points, lambda point: point.binds) if binds]
 
 
-def trace(problem: Problem, count: int, solve: Solver) -> Iterator[Curve]:
-    """The curve of a least-risk problem with no target, as it grows: the ends, then `count - 2` targets."""
-    curve = Curve(next(iter(problem.caps), None))
+def trace(problem: Problem, count: int, solve: Solver, capped: bool = True) -> Iterator[Curve]:
+    """The curve of a least-risk problem with no target, as it grows: the ends, then `count - 2` targets.
+
+    If `capped`, the problem's first cap is the curve's own.
+    """
+    cap = next(iter(problem.caps), None) if capped else None
+    curve = Curve(cap, others=tuple(each for each in problem.caps if each is not cap))
     safest = _safest(problem, solve)
     if isinstance(safest, Failure):
         yield replace(curve, failures=(safest,))
@@ -90,7 +105,7 @@ def trace(problem: Problem, count: int, solve: Solver) -> Iterator[Curve]:
     highest, start = float(problem.scenarios.mean.max()), safest.weights
     if isinstance(boldest, Point):
         highest, start = boldest.expected_return, boldest.weights
-        curve = replace(curve, cut_short=boldest.binds and _cap_ends_it(problem, solve, boldest))
+        curve = replace(curve, cut_short=_cap_ends_it(curve, problem, solve, boldest))
     yield curve
     if highest - safest.expected_return <= _slack(problem)[0]:
         return
@@ -170,8 +185,10 @@ def _boldest(problem: Problem, solve: Solver, safest: Point) -> Point | Failure:
     return replace(best if best.risk < most.risk - _slack(problem)[1] else most, status=status)
 
 
-def _cap_ends_it(problem: Problem, solve: Solver, boldest: Point) -> bool:
-    free = solve(replace(problem, minimize=NegativeReturn(), caps=()), None).expected_return
+def _cap_ends_it(curve: Curve, problem: Problem, solve: Solver, boldest: Point) -> bool:
+    if not boldest.under(curve.cap).binds:
+        return False
+    free = solve(replace(problem, minimize=NegativeReturn(), caps=curve.others), None).expected_return
     return free is not None and free > boldest.expected_return + _slack(problem)[0]
 
 
@@ -184,7 +201,7 @@ def _point(problem: Problem, solution: Solution, target: float | None = None) ->
 def _extended(curve: Curve, found: Point | Failure, problem: Problem) -> Curve:
     if isinstance(found, Failure):
         return replace(curve, failures=(*curve.failures, found))
-    return replace(curve, points=undominated([*curve.points, found], _slack(problem)[0]))
+    return replace(curve, points=undominated([*curve.points, found.under(curve.cap)], _slack(problem)[0]))
 
 
 def _slack(problem: Problem) -> tuple[float, float]:

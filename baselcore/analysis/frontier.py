@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import pandas as pd
 
@@ -11,11 +10,12 @@ from baselcore.analysis.attempt import attempt
 from baselcore.analysis.curve import Curve, Point, improved, trace
 from baselcore.errors import InputError
 from baselcore.market import Market
-from baselcore.model import Cap, Problem, Solution, Status
-from baselcore.risk import MEASURES, Basel3, Basel25, Measure, Scenarios
+from baselcore.model import Problem, Solution, Status
+from baselcore.risk import Basel3, Basel25, Measure, Scenarios
 from baselcore.solvers.control import Cancel
 from baselcore.study import Study
-from baselcore.study.goal import NO_RULE, measure_names
+from baselcore.study.goal import NO_RULE, measure_names, shared_parameters
+from baselcore.study.unused import flag_named, looser_caps, setting_warnings
 from baselcore.units import Unit
 
 POINTS = 20
@@ -77,9 +77,10 @@ def frontier(
     """
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"A frontier cannot have {points} points. Ask for 2 to {MOST_POINTS}.", "points")
-    problems = curve_problems(study, rules, market, scenarios)
+    by_rule = curve_problems(study, rules, market, scenarios)
+    problems = list(by_rule.values())
     exact = study.replace(solver="adm", finish=True) if _is_raw(study) else study
-    notes = (_NOT_RAW,) if _is_raw(study) else ()
+    notes = (*[_NOT_RAW] * _is_raw(study), *_other_caps(under_rule(study)))
 
     def solve(problem: Problem, start: pd.Series | None) -> Solution:
         return attempt(exact, problem, warm_start=start, cancel=cancel)
@@ -87,16 +88,13 @@ def frontier(
     @cache
     def charges(point: Point) -> dict[str, float]:
         weights = point.weights.to_numpy()
-        return {
-            cap.measure.name: each.gauges[cap.measure].value(weights)
-            for each in problems
-            for cap in each.caps
-        }
+        rules = {name: each for name, each in by_rule.items() if name != NO_RULE}
+        return {name: each.usage(each.limits[0], weights) for name, each in rules.items()}
 
     result = replace(outline(problems[0]), notes=notes)
-    for number, problem in enumerate(problems):
+    for number, (rule, problem) in enumerate(by_rule.items()):
         finished = result.curves
-        for step, curve in enumerate(trace(problem, points, solve), 1):
+        for step, curve in enumerate(trace(problem, points, solve, rule != NO_RULE), 1):
             if cancel and cancel():
                 return result
             curves = _pooled((*finished, curve), problems)
@@ -125,7 +123,7 @@ def describe_curve(curve: Curve) -> str:
         return f"{curve.label}: {curve.failures[0].message}"
     top = Unit.ANNUAL_RETURN.show(curve.points[-1].expected_return)
     if curve.cap is None:
-        return f"With no cap the frontier reaches {top}."
+        return f"With {'only the other caps' if curve.others else 'no cap'} the frontier reaches {top}."
     where = f"On {Unit.PORTFOLIO.show(curve.cap.limit)} capital, {curve.label}"
     if curve.cut_short:
         proved = curve.points[-1].status is Status.OPTIMAL
@@ -155,16 +153,31 @@ def under_rule(study: Study, rule: str | None = None) -> Study:
     """The least-risk study behind one curve, by default that of the study's own rule.
 
     A level or multiplier that was set for the study's own rule does not carry over to another: Basel III's
-    ℓ of 6 would double Basel 2.5's stressed charge. The horizon stays, as does one that the risk reads.
+    ℓ of 6 would double Basel 2.5's stressed charge. The horizon stays, as does a parameter that the risk
+    measure or another cap reads. Where the model has no `c0`, its first cap on a rule is its capital limit.
     """
-    own = study.rule if study.rule_measure else NO_RULE
+    study = study.with_cap_as_rule()
+    own = study.rule
     rule = own if rule is None else rule
-    changes: dict[str, Any] = {"model": "min-risk", "rule": rule}
-    if rule not in (own, NO_RULE):
-        parameters = {name for each in MEASURES.values() for name in each.parameters()}
-        shared = {"alpha", "horizon", *study.risk_measure.parameters()}
-        changes |= dict.fromkeys(["rule_alpha", *(parameters - shared)])
-    return study.replace(**changes)
+    kept = {"alpha", "horizon", *study.replace(rule=NO_RULE).parameters_in_force()}
+    cleared = [name for name in shared_parameters() if name not in kept and rule not in (own, NO_RULE)]
+    return study.replace(rule=rule, **dict.fromkeys(cleared))
+
+
+def frontier_warnings(study: Study) -> tuple[str, ...]:
+    """Return a warning for each setting that was given and plays no part in a frontier."""
+    given, traced = study.model_fields_set, under_rule(study)
+    ignored = [
+        name for name in ("r0", "r0_quantile", "b0") if name in given and getattr(study, name) is not None
+    ]
+    texts = [
+        f"{flag_named(name)} was not applied: a frontier spans every return and risk." for name in ignored
+    ]
+    if "c0" in given and not study.uses("c0") and traced.uses("c0"):
+        texts.append(f"{flag_named('c0')} was not applied: the curves take their limit from --cap.")
+    parameters = given & set(shared_parameters()) - {"horizon"}
+    looser = looser_caps(study, given) if study.uses("c0") else ()
+    return tuple(dict.fromkeys([*texts, *setting_warnings(traced, parameters), *looser]))
 
 
 def adopting(study: Study, curve: Curve, point: Point) -> Study:
@@ -174,7 +187,7 @@ def adopting(study: Study, curve: Curve, point: Point) -> Study:
 
 def curve_problems(
     study: Study, rules: Sequence[str] | None, market: Market | None, scenarios: Scenarios | None
-) -> list[Problem]:
+) -> dict[str, Problem]:
     """A least-risk problem with no target for each rule. Convex ones come first, as they are quick."""
     names = default_rules(study) if rules is None else list(dict.fromkeys(rules))
     if not names:
@@ -183,11 +196,16 @@ def curve_problems(
         choices = ", ".join(measure_names("rule"))
         raise InputError(f"There is no rule {unknown[0]!r:.40}. Choose from {choices}.", "rules")
     base = under_rule(study).problem(market, scenarios)
-    measures = [under_rule(study, name).rule_measure for name in names]
-    problems = [
-        replace(base, min_return=None, caps=[Cap(rule, study.c0)] if rule else []) for rule in measures
-    ]
-    return sorted(problems, key=lambda problem: not problem.convex)
+    problems = {
+        name: replace(base, min_return=None, caps=under_rule(study, name).caps(base.scenarios))
+        for name in names
+    }
+    return dict(sorted(problems.items(), key=lambda item: not item[1].convex))
+
+
+def _other_caps(study: Study) -> list[str]:
+    limits = [(study.title(name), study.cap_measure(name).unit.show(study.cap[name])) for name in study.cap]
+    return [f"{title}: every curve keeps within {limit}." for title, limit in limits]
 
 
 def _is_raw(study: Study) -> bool:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.parallel import run_tasks
-from baselcore.analysis.sweep import Loaded, cap_range, check_steps, checked_values, return_range
+from baselcore.analysis.reach import limit_of, span, widened
+from baselcore.analysis.sweep import Loaded, check_steps, checked_values, target_range
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Solution, Status
@@ -99,12 +100,13 @@ def grid(
         raise InputError(reason, "rule" if study.uses("r0") else "model")
     check_steps(steps)
     loaded = Loaded.of(study, market, scenarios)
-    problem = loaded.problem()
     if targets is None:
-        targets = np.linspace(*return_range(problem), steps).tolist()
+        targets = np.linspace(*target_range(loaded), steps).tolist()
     targets = checked_values(study, "r0", targets)
     if limits is None:
-        ends = cap_range(loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1]), beyond=0.02)
+        lenient, demanding = loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1])
+        limit = limit_of(study, lenient, "c0")
+        ends = widened(lenient, limit, span(lenient, limit, demanding), 0.02)
         limits = np.linspace(*ends, steps).tolist()
     limits = checked_values(study, "c0", limits)
     result = Grid(study, (study.c0, study.target(loaded.scenarios)), limits, targets)

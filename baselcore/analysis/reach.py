@@ -1,10 +1,15 @@
-"""How far one limit can be tightened, with the others as they are."""
+"""The useful range of a cap or of the target return, with the other limits as they are.
+
+One end is the tightest bound that a portfolio can meet. The other is the bound from which the limit costs
+nothing. Sliders, sweeps, grids and timings all take their ranges from here.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
-from baselcore.model import Conflict, Limit, NegativeReturn, Problem, Status
+from baselcore.model import Conflict, Kind, Limit, NegativeReturn, Problem, Status
 from baselcore.solvers import solve
+from baselcore.study import Study
 
 
 @dataclass(frozen=True)
@@ -20,17 +25,51 @@ class Reach:
     slack: float | None = None
 
 
+def limit_of(study: Study, problem: Problem, setting: str) -> Limit:
+    """Return the limit in the study's problem that `r0`, `c0`, `b0` or a key of `cap` applies to."""
+    kind, measure = (Kind.RETURN, None) if setting == "r0" else (Kind.CAP, study.capped[setting])
+    return next(limit for limit in problem.limits if limit.kind is kind and limit.measure == measure)
+
+
 def reach(problem: Problem, limit: Limit, **options: Any) -> Reach:
-    """The reach of a cap or of the target return. `options` go to `solve`."""
-    free = problem.with_limit(limit, None)
-    extreme = solve(replace(free, minimize=limit.measure or NegativeReturn()), **options)
-    proved = extreme.status in (Status.OPTIMAL, Status.INFEASIBLE)
-    if extreme.figures is None or not extreme.meets_limits:
+    """Return both ends of a limit's range, rounded for display. `options` go to `solve`."""
+    edge, proved = _end(problem, limit, tightest=True, **options)
+    if edge is None:
         return Reach(None, proved)
-    edge = Conflict(limit, extreme.figures.objective, proved).workable
-    best = solve(free, **options) if problem.convex else None
-    if best is None or best.figures is None or best.status is not Status.OPTIMAL:
-        return Reach(edge, proved)
-    return Reach(
-        edge, proved, Conflict(limit, problem.usage(limit, best.figures.weights.to_numpy()), True).workable
-    )
+    slack, known = _end(problem, limit, tightest=False, **options) if problem.convex else (None, False)
+    slack = Conflict(limit, slack, known).workable if known and slack is not None else None
+    return Reach(Conflict(limit, edge, proved).workable, proved, slack)
+
+
+def span(problem: Problem, limit: Limit, demanding: Problem | None = None) -> tuple[float, float]:
+    """Return the exact ends of a limit's range, the lower first.
+
+    The end at which the limit costs nothing is taken from `demanding`, if that variant of the problem is
+    given. If no portfolio meets the other limits, the range is the assets' returns, or the cap's own bound.
+    """
+    ends = _end(problem, limit, tightest=True)[0], _end(demanding or problem, limit, tightest=False)[0]
+    found = [end for end in ends if end is not None]
+    if limit.kind is Kind.RETURN:
+        found = found if len(found) == 2 else problem.scenarios.mean.tolist()
+        return min(*found, max(found) - problem.least_size(NegativeReturn())), max(found)
+    return min(found or [limit.bound]), max(found or [limit.bound])
+
+
+def widened(problem: Problem, limit: Limit, ends: tuple[float, float], share: float) -> tuple[float, float]:
+    """Extend the range of a cap by a share of its width at each end, so that a chart shows both ends."""
+    low, high = ends
+    margin = share * max(high - low, 0.001 * abs(high), problem.least_size(limit.measure or NegativeReturn()))
+    return (max(low - margin, low / 2) if low > 0 else low - margin), high + margin
+
+
+def _end(problem: Problem, limit: Limit, *, tightest: bool, **options: Any) -> tuple[float | None, bool]:
+    """Solve without the limit, and return the quantity that it bounds and whether the solve is proved.
+
+    The objective is that quantity for the `tightest` end, and otherwise the problem's own.
+    """
+    free = problem.with_limit(limit, None)
+    found = solve(replace(free, minimize=limit.measure or NegativeReturn()) if tightest else free, **options)
+    proved = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if found.weights is None or not found.meets_limits:
+        return None, proved
+    return problem.usage(limit, found.weights.to_numpy()), proved

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from baselcore.analysis.compare import SOLVERS, checked_solvers, timed
-from baselcore.analysis.sweep import cap_span
+from baselcore.analysis.reach import span
 from baselcore.errors import InputError
 from baselcore.market import Market, Simulator
-from baselcore.model import Cap, Problem, Status, Stop
+from baselcore.model import Problem, Status, Stop
 from baselcore.risk import Scenarios
 from baselcore.study import Study
 from baselcore.study.goal import GoalSettings
@@ -123,8 +123,11 @@ def comparable_problem(study: Study, scenarios: Scenarios) -> Problem:
     """The study's model on these stocks, with limits that can be met and, where it can, a cap that binds."""
     study = study.replace(r0=None, b0=None)
     target = study.target(scenarios) if study.uses("r0") else None
-    problem = Problem(scenarios, study.goal, target, study.caps(scenarios))
-    if rule := study.rule_measure:
-        least, free = cap_span(problem, problem)
-        return replace(problem, caps=[Cap(rule, (least + free) / 2)])
+    caps = study.caps(scenarios)
+    budget = caps[: study.uses("b0")]
+    problem = Problem(scenarios, study.goal, target, budget)
+    for cap in caps[len(budget) :]:
+        problem = replace(problem, caps=[*problem.caps, cap])
+        limit = problem.limits[len(problem.caps) - 1]
+        problem = problem.with_limit(limit, sum(span(problem, limit)) / 2)
     return problem

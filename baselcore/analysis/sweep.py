@@ -10,13 +10,13 @@ import pandas as pd
 
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.parallel import run_tasks
+from baselcore.analysis.reach import limit_of, span, widened
 from baselcore.errors import InputError
 from baselcore.market import Market
-from baselcore.model import NegativeReturn, Problem, Solution
+from baselcore.model import LimitUse, Problem, Solution
 from baselcore.risk import Scenarios
-from baselcore.solvers import solve
 from baselcore.study import Study
-from baselcore.study.goal import GoalSettings
+from baselcore.study.goal import NO_RULE, GoalSettings
 
 STEPS = 15
 MOST_STEPS = 200
@@ -37,7 +37,11 @@ class Loaded(NamedTuple):
         return cls(study, market, scenarios or study.scenarios(market))
 
     def problem(self, **changes: float) -> Problem:
-        return self.study.replace(**changes).problem(self.market, self.scenarios)
+        """Return the problem with new figures for some settings, or for caps by their keys."""
+        study = self.study
+        for setting, value in changes.items():
+            study = study.with_value(setting, value)
+        return study.problem(self.market, self.scenarios)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,10 @@ class Sweep:
         return f"{len(self.solutions)} of {len(self.values)} values solved"
 
     def table(self, weights: bool = False) -> pd.DataFrame:
-        """A row a value, in daily decimals, empty where there is no portfolio. It can end in `weights`."""
+        """A row a value, in daily decimals, empty where there is no portfolio. It can end in `weights`.
+
+        Each key of the study's `cap` adds the columns `KEY_value` and `KEY_shadow_price`.
+        """
         figures = ["objective", "expected_return", "risk", "capital"]
         rows = [
             [str(found.status), *(getattr(found, name) for name in figures), found.message]
@@ -68,7 +75,22 @@ class Sweep:
         index = pd.Index(list(self.solutions), name=self.setting, dtype=float)
         table = pd.DataFrame(rows, index, ["status", *figures, "message"])
         table = table.astype(dict.fromkeys(figures, float))
+        for name in self.study.cap:
+            uses = self.uses_of(name)
+            table[f"{name}_value"] = pd.Series({at: use.value for at, use in uses.items()}, dtype=float)
+            table[f"{name}_shadow_price"] = pd.Series(
+                {at: use.shadow_price for at, use in uses.items()}, dtype=float
+            )
         return pd.concat([table, self.weights().reindex(index)], axis=1) if weights else table
+
+    def uses_of(self, name: str) -> dict[float, LimitUse]:
+        """Return how the portfolio stands against `c0`, `b0` or a key of `cap`, at each solved value."""
+        return {
+            at: use
+            for at, found in self.solutions.items()
+            for use in found.limits
+            if use.limit.measure == self.study.with_value(self.setting, at).capped[name]
+        }
 
     def weights(self) -> pd.DataFrame:
         """A row for each value that has a portfolio, and a column an asset."""
@@ -95,7 +117,7 @@ def sweep(
     An end that is not given is one of the setting's useful range. Every solve starts cold, so a result does
     not depend on where or in what order it ran. `progress` is given the sweep so far after each.
     """
-    _check_setting(study, setting)
+    check_setting(study, setting)
     loaded = Loaded.of(study, market, scenarios)
     if values is None:
         values = _spread(loaded, setting, first, last, steps)
@@ -124,7 +146,7 @@ def describe_sweep(result: Sweep) -> str:
         (show_setting(study, result.setting, at), goal.unit.show(to)) for at, to in (met[0], met[-1])
     )
     change = f"stays at {end}" if start == end else f"goes from {start} to {end}"
-    title = str(Study.model_fields[result.setting].title)
+    title = study.title(result.setting)
     name = title[0].lower() + title[1:] if title[1].islower() else title
     text = f"As the {name} goes from {first} to {last}, {goal.label} {change}."
     missed = len(result.solutions) - len(met)
@@ -141,14 +163,15 @@ def show_setting(study: Study, setting: str, value: float) -> str:
 
 
 def sweepable(study: Study | None = None) -> list[str]:
-    """The numeric settings of the goal or, given a study, those that its model reads."""
+    """The numeric settings of the goal or, given a study, those that its model reads and its caps."""
     numeric = [
         name
         for name, field in GoalSettings.model_fields.items()
         if field.annotation in (float, float | None) and name != "r0_quantile"
     ]
     used = [name for name in numeric if study is None or study.uses(name)]
-    return sorted(used, key=lambda name: name not in ("c0", "r0", "b0"))
+    limits = [name for name in used if name in ("c0", "r0", "b0")]
+    return list(dict.fromkeys([*limits, *(study.cap if study else ()), *used]))
 
 
 def check_steps(steps: int) -> None:
@@ -158,7 +181,8 @@ def check_steps(steps: int) -> None:
 
 def checked_values(study: Study, setting: str, values: Iterable[float]) -> tuple[float, ...]:
     """The values in rising order, each once. One that the setting refuses is refused before any solve."""
-    found = {getattr(study.replace(**{setting: value}), setting) for value in values}
+    checked = (study.with_value(setting, value) for value in values)
+    found = {each.cap[setting] if setting in study.cap else getattr(each, setting) for each in checked}
     if not found or None in found:
         raise InputError(f"The sweep of {setting} needs numbers to try. Give one or more.", "values")
     return tuple(sorted(found))
@@ -167,40 +191,15 @@ def checked_values(study: Study, setting: str, values: Iterable[float]) -> tuple
 def current_value(loaded: Loaded, setting: str) -> float:
     """The value in force, also where the study leaves the setting to its default."""
     study = loaded.study
-    if setting in ("r0", "b0"):
-        return (study.target if setting == "r0" else study.budget)(loaded.scenarios)
-    if setting == "c0":
-        return study.c0
-    name = setting.removeprefix("rule_")
-    readers = study.measures if setting == "alpha" else reversed(study.measures)
-    return next(getattr(measure, name) for measure in readers if name in measure.parameters())
+    if setting == "r0" or setting in study.capped:
+        return study.limit(setting, loaded.scenarios)
+    return study.parameters_in_force()[setting]
 
 
-def return_range(problem: Problem) -> tuple[float, float]:
-    """From the return of the least-risk portfolio to the greatest that the mandate allows, with no cap."""
-    free = replace(problem, min_return=None, caps=())
-    low, high = (solve(each).expected_return for each in (free, replace(free, minimize=NegativeReturn())))
-    mean = problem.scenarios.mean
-    low, high = float(mean.min()) if low is None else low, float(mean.max()) if high is None else high
-    return min(low, high - problem.least_size(NegativeReturn())), high
-
-
-def cap_span(lenient: Problem, demanding: Problem) -> tuple[float, float]:
-    """The least cap that `lenient` can meet, and what `demanding` uses of it when uncapped."""
-    cap = lenient.caps[0]
-    safest = solve(replace(lenient, minimize=cap.measure, caps=())).weights
-    free = solve(replace(demanding, caps=())).weights
-    used = [
-        cap.measure.value(lenient.scenarios, weights) for weights in (safest, free) if weights is not None
-    ]
-    return min(used or [cap.limit]), max(used or [cap.limit])
-
-
-def cap_range(lenient: Problem, demanding: Problem, beyond: float = _MARGIN) -> tuple[float, float]:
-    """`cap_span`, and this share of it `beyond` each end."""
-    low, high = cap_span(lenient, demanding)
-    margin = beyond * max(high - low, 0.001 * abs(high), lenient.least_size(lenient.caps[0].measure))
-    return (max(low - margin, low / 2) if low > 0 else low - margin), high + margin
+def target_range(loaded: Loaded) -> tuple[float, float]:
+    """Return the range from the least-risk portfolio's return to the greatest, with no capital limit."""
+    problem = loaded.study.replace(rule=NO_RULE).problem(loaded.market, loaded.scenarios)
+    return span(problem, limit_of(loaded.study, problem, "r0"))
 
 
 def _spread(loaded: Loaded, setting: str, first: float | None, last: float | None, steps: int) -> list[float]:
@@ -217,18 +216,19 @@ def _spread(loaded: Loaded, setting: str, first: float | None, last: float | Non
 
 
 def _useful_range(loaded: Loaded, setting: str) -> tuple[float, float]:
-    problem = loaded.problem()
     if setting == "r0":
-        return return_range(problem)
-    if setting in ("c0", "b0"):
-        return cap_range(problem, problem)
+        return target_range(loaded)
+    if setting in loaded.study.capped:
+        problem = loaded.problem()
+        limit = limit_of(loaded.study, problem, setting)
+        return widened(problem, limit, span(problem, limit), _MARGIN)
     if setting.endswith("alpha"):
         return _LEVELS
     multiplier = current_value(loaded, setting)
     return 0.75 * multiplier, 1.25 * multiplier
 
 
-def _check_setting(study: Study, setting: str) -> None:
+def check_setting(study: Study, setting: str) -> None:
     if setting not in sweepable(study):
         cause = "This model does not use" if setting in sweepable() else "There is no sweep of"
         remedy = (

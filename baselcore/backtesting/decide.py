@@ -59,9 +59,12 @@ def _nearest(problem: Problem) -> Iterator[tuple[str, Problem]]:
     """Give up the target before the cap, and never the mandate."""
     if problem.min_return is not None:
         yield "took the highest return allowed", replace(problem, minimize=NegativeReturn(), min_return=None)
-    for cap in problem.caps:
-        least = replace(problem, minimize=cap.measure, min_return=None, caps=())
-        yield f"took the least {'capital' if cap.measure.is_rule else 'risk'}", least
+    # First try to keep all the caps but one, the last one first. Then keep only the mandate.
+    caps = problem.caps
+    attempts = [(cap, tuple(other for other in caps if other is not cap)) for cap in reversed(caps)]
+    for cap, kept in [*attempts, *((cap, ()) for cap in caps[:1] if len(caps) > 1)]:
+        what = cap.measure.label if len(caps) > 1 else "capital" if cap.measure.is_rule else "risk"
+        yield f"took the least {what}", replace(problem, minimize=cap.measure, min_return=None, caps=kept)
 
 
 def promised_measures(study: Study) -> tuple[VaR, CVaR, Variance]:
@@ -80,3 +83,17 @@ def capital_figures(problem: Problem, weights: pd.Series) -> dict[str, float]:
         "capital": gauge.value(problem.scenarios.align(weights)),
         "capital_limit": next((cap.limit for cap in problem.caps if cap.measure == rule), np.nan),
     }
+
+
+def cap_figures(study: Study, problem: Problem, weights: pd.Series) -> dict[str, float]:
+    """Return the value and the limit of each key of the study's `cap`, after the trade."""
+    # The traffic light may have changed a rule's multiplier, so the problem's caps are matched by position.
+    in_force = dict(zip(dict.fromkeys(study.capped.values()), problem.caps, strict=True))
+    figures = {}
+    for name in study.cap:
+        cap = in_force[study.capped[name]]
+        figures |= {
+            f"cap_{name}": cap.measure.value(problem.scenarios, weights),
+            f"cap_{name}_limit": cap.limit,
+        }
+    return figures

@@ -21,12 +21,11 @@ class Strategy:
 
 def strategies(study: Study, compare: tuple[str, ...]) -> list[Strategy]:
     """The study itself, each other model once, and then the yardsticks."""
-    capped = study.rule_measure is not None or study.uses("b0")
     covered = {model_name(study), model_name(study.replace(rule=NO_RULE))}
     others = {model_name(each): each for each in (variant(study, model) for model in compare)}
     found = [Strategy(model_name(study), study)]
     found += [Strategy(name, each) for name, each in others.items() if name not in covered]
-    found += [Strategy(NO_CAP, study, "uncapped")] if capped else []
+    found += [Strategy(NO_CAP, study, "uncapped")] if study.capped else []
     return [*found, Strategy(EQUAL_WEIGHT, study, "equal")]
 
 
@@ -48,7 +47,9 @@ def model_name(study: Study) -> str:
     risk, rule = study.risk_measure, study.rule_measure
     label = risk.label.lower() if risk.label.istitle() else risk.label  # variance, but CVaR
     label = f"{risk.label} capital" if risk.is_rule else label
+    capped = [study.capped[name].label for name in study.cap]
     if study.model == "max-return":
-        return f"Greatest return under a cap on {label}"
+        return f"Greatest return under a cap on {' and '.join(dict.fromkeys([label, *capped]))}"
     goal = "Smallest trade" if study.model == "min-trade" else f"Least {label}"
-    return f"{goal} under {rule.label}" if rule else goal
+    limits = " and ".join(dict.fromkeys([rule.label, *capped] if rule else capped))
+    return f"{goal} under {limits}" if limits else goal

@@ -56,11 +56,18 @@ def decision_table(track: Track) -> pd.DataFrame:
     """One strategy's decisions, a row each, with shares of the portfolio in percent."""
     decisions = track.decisions
     shares = {"turnover": "Turnover, %", "capital": "Capital, %", "promised_var": "Promised VaR, %"}
+    study = track.strategy.study
+    caps = {
+        f"{study.title(name)}: used, {study.unit(name)}": decisions[f"cap_{name}"]
+        * study.capped[name].unit.scale
+        for name in study.cap
+    }
     multipliers = {"k": "k", "ell": "ℓ", "m_c": "m_c"}
     parts = [
         decisions["status"].str.replace("_", " ").rename("Status"),
         decisions["fallback"].rename("Fallback"),
         100 * decisions[list(shares)].rename(columns=shares),
+        pd.DataFrame(caps, decisions.index),
         decisions.filter(multipliers).rename(columns=multipliers),
         decisions[["stocks", "reason"]].rename(columns={"stocks": "Stocks to choose from", "reason": "Why"}),
     ]

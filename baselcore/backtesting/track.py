@@ -26,11 +26,14 @@ class Track:
     @property
     def rule(self) -> Measure | None:
         """What its capital is measured by."""
-        return next((each for each in reversed(self.strategy.study.measures) if each.is_rule), None)
+        return self.strategy.study.capital_measure
 
     @cached_property
     def decisions(self) -> pd.DataFrame:
-        """A row a decision: its trade, its status, what it promised, and capital before and after it."""
+        """A row a decision: its trade, its status, what it promised, and capital before and after it.
+
+        Each key of the study's `cap` adds the columns `cap_KEY` and `cap_KEY_limit`.
+        """
         return pd.DataFrame([step.figures for step in self.steps], self._dates)
 
     @cached_property
@@ -69,7 +72,9 @@ class Track:
         """`value` is that of 1 at the start. Figures called annual are for a year of 252 days."""
         daily, decisions = self.daily, self.decisions
         years = len(daily) / TRADING_DAYS
-        ceiling = decisions["capital_limit"] * (1 + TOLERANCE)
+        names = ["capital", *(f"cap_{name}" for name in self.strategy.study.cap)]
+        ceilings = decisions[[f"{name}_limit" for name in names]].to_numpy() * (1 + TOLERANCE)
+        over = (decisions[names].to_numpy() > ceilings).any(axis=1)
         return {
             "value": daily["value"].iloc[-1],
             "annual_return": daily["value"].iloc[-1] ** (1 / years) - 1,
@@ -79,7 +84,7 @@ class Track:
             "annual_cost": decisions["cost"].sum() / years,
             "mean_capital": decisions["capital"].mean(),
             "max_capital": decisions["capital"].max(),
-            "over_cap": int((decisions["capital"] > ceiling).sum()) if ceiling.notna().any() else np.nan,
+            "over_cap": np.nan if np.isnan(ceilings).all() else int(over.sum()),
             "fallbacks": int((decisions["fallback"] != "").sum()),
         }
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from baselcore.backtesting.coverage import LIGHT_DAYS, traffic_light
-from baselcore.backtesting.decide import Choice, Chooser, capital_figures, promised_measures
+from baselcore.backtesting.decide import Choice, Chooser, cap_figures, capital_figures, promised_measures
 from baselcore.backtesting.drift import Drift, drift
 from baselcore.backtesting.known import market_on, problem_on, with_light
 from baselcore.backtesting.settings import BacktestSettings
@@ -101,6 +101,7 @@ def _promise(study: Study, problem: Problem, choice: Choice) -> dict[str, float 
         "expected_return": float(scenarios.mean @ weights),
         **{f"promised_{each.name}": each.value(scenarios, weights) for each in promised_measures(study)},
         **capital_figures(problem, choice.weights),
+        **cap_figures(study, problem, choice.weights),
         **{name: getattr(problem.rule, name) for name in multipliers},
         "reason": choice.reason,
     }

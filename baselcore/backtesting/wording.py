@@ -7,11 +7,13 @@ import numpy as np
 from baselcore.backtesting.coverage import LIGHT_DAYS, LIGHTS, SIGNIFICANCE, penalised
 from baselcore.backtesting.decide import promised_measures
 from baselcore.backtesting.result import Backtest
-from baselcore.backtesting.settings import FALLBACKS
-from baselcore.backtesting.strategies import EQUAL_WEIGHT
+from baselcore.backtesting.settings import FALLBACKS, BacktestSettings
+from baselcore.backtesting.strategies import EQUAL_WEIGHT, strategies
 from baselcore.backtesting.track import Track
 from baselcore.market.tickers import list_names
 from baselcore.model import Status
+from baselcore.study import Study
+from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
 
 _FEW_TAIL_DAYS = 10
@@ -73,6 +75,14 @@ def verdict(result: Backtest, name: str) -> str:
 def events(result: Backtest) -> list[str]:
     """What did not go to plan."""
     return [f"{name}: {event}" for name, track in result.tracks.items() for event in _events(track)]
+
+
+def unused(study: Study, settings: BacktestSettings) -> list[str]:
+    """Return a warning for each setting that was given and that none of the strategies reads."""
+    studies = [each.study for each in strategies(study, settings.compare)]
+    # Every strategy's promise is checked at `alpha`, whatever its risk measure.
+    read = {"alpha", *(name for each in studies for name in study.model_fields_set if each.uses(name))}
+    return list(setting_warnings(study, study.model_fields_set - read))
 
 
 def notes(result: Backtest) -> list[str]:

@@ -25,26 +25,23 @@ def sweep_objective(sweep: Sweep) -> go.Figure:
     """The quantity optimised, against the setting."""
     goal = sweep.study.goal
     return _against_setting(
-        sweep, "objective", goal.label, goal.unit, colour(getattr(goal, "name", "current"))
+        sweep, sweep.table()["objective"], goal.label, goal.unit, colour(getattr(goal, "name", "current"))
     )
 
 
 def sweep_usage(sweep: Sweep) -> go.Figure:
-    """Capital against the setting, with its limit. With no rule: the budgeted risk, or else the return."""
-    study = sweep.study
-    if rule := study.rule_measure:
-        figure = _against_setting(sweep, "capital", "Capital", rule.unit, colour(rule.name))
-    elif study.uses("b0"):
-        risk = study.risk_measure
-        figure = _against_setting(sweep, "risk", risk.label, risk.unit, colour(risk.name))
-    else:
-        unit = Unit.ANNUAL_RETURN
-        return _against_setting(sweep, "expected_return", "Expected return", unit, colour("current"))
+    """The capped measure against the setting, with its limit."""
+    study, capped = sweep.study, sweep.study.capped
+    if not capped:
+        returns, unit = sweep.table()["expected_return"], Unit.ANNUAL_RETURN
+        return _against_setting(sweep, returns, "Expected return", unit, colour("current"))
+    limit = sweep.setting if sweep.setting in capped else next(iter(capped))
+    measure, uses = capped[limit], sweep.uses_of(limit)
+    name = "Capital" if measure.is_rule and len(capped) == 1 else measure.label
+    values = pd.Series({at: use.value for at, use in uses.items()}, list(sweep.solutions), float)
+    figure = _against_setting(sweep, values, name, measure.unit, colour(measure.name))
     caps = {
-        value * _scale(study, sweep.setting): use.limit.bound * use.limit.unit.scale
-        for value, solution in sweep.solutions.items()
-        for use in solution.limits
-        if use.limit.measure
+        at * _scale(study, sweep.setting): use.limit.bound * measure.unit.scale for at, use in uses.items()
     }
     line = {"color": colour("limit"), "dash": "dash", "width": 1.5}
     return figure.add_scatter(x=list(caps), y=list(caps.values()), name="Limit", mode="lines", line=line)
@@ -88,10 +85,10 @@ def heat_map(grid: Grid) -> go.Figure:
     )
 
 
-def _against_setting(sweep: Sweep, column: str, name: str, unit: Unit, line_colour: str) -> go.Figure:
+def _against_setting(sweep: Sweep, figures: pd.Series, name: str, unit: Unit, line_colour: str) -> go.Figure:
     table, scale = sweep.table(), _scale(sweep.study, sweep.setting)
     figure = new_figure(_axis(sweep.study, sweep.setting), axis_title(name, unit), showlegend=True)
-    x, y = table.index * scale, table[column] * unit.scale
+    x, y = table.index * scale, figures * unit.scale
     hover = f"%{{y:.3f}} {unit} at %{{x:.4~g}}<extra></extra>"
     figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", line_color=line_colour, hovertemplate=hover)
     for status in _MISSES:
@@ -117,7 +114,7 @@ def _misses(status: Status, x: pd.Series | pd.Index, y: pd.Series) -> go.Scatter
 
 
 def _axis(study: Study, setting: str) -> str:
-    return axis_title(Study.model_fields[setting].title or setting, study.unit(setting))
+    return axis_title(study.title(setting), study.unit(setting))
 
 
 def _scale(study: Study, setting: str) -> float:

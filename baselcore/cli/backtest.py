@@ -35,6 +35,8 @@ def command(
     """
     for setting, path in paths.items():
         console.check_writable(path, setting)
+    for warning in wording.unused(study, settings):
+        console.note(f"Warning: {warning}")
     market = console.load_market(study)
     with console.progress_bar("Backtesting") as update:
         result = backtest(

@@ -25,6 +25,23 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
         "gap": solution.gap,
         "least_capital": solution.least_capital,
         "highest_return": solution.highest_return,
+        **limits_document(solution),
+        "shadow_prices_are_local": solution.local,
+        "iterations": solution.iterations,
+        "seconds": solution.seconds,
+        "phases": solution.phases,
+        "adm": _figures(solution.adm),
+        "nearest": _figures(solution.nearest),
+        "holdings": None if problem.held is None else _figures(Figures.of(problem, problem.held)),
+        "trades": None if trades is None else trades.to_dict("index"),
+        "left_out": problem.scenarios.left_out,
+        "warnings": solution.warnings,
+    }
+
+
+def limits_document(solution: Solution) -> dict[str, Any]:
+    """Return the limits that stand in the way, and how the portfolio stands against each limit."""
+    return {
         "conflicts": [
             {**_limit(each.limit), "needed": each.needed, "proved": each.proved, "together": each.together}
             for each in solution.conflicts
@@ -38,16 +55,6 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
             }
             for use in solution.limits
         ],
-        "shadow_prices_are_local": solution.local,
-        "iterations": solution.iterations,
-        "seconds": solution.seconds,
-        "phases": solution.phases,
-        "adm": _figures(solution.adm),
-        "nearest": _figures(solution.nearest),
-        "holdings": None if problem.held is None else _figures(Figures.of(problem, problem.held)),
-        "trades": None if trades is None else trades.to_dict("index"),
-        "left_out": problem.scenarios.left_out,
-        "warnings": solution.warnings,
     }
 
 

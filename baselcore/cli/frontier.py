@@ -11,6 +11,7 @@ from baselcore.analysis.frontier import (
     describe_curve,
     describe_failures,
     frontier,
+    frontier_warnings,
     under_rule,
 )
 from baselcore.cli import NO_PORTFOLIO, console, values
@@ -18,6 +19,7 @@ from baselcore.cli.flags import Command
 from baselcore.cli.options import study_options
 from baselcore.reports.tables import to_csv
 from baselcore.study import Study
+from baselcore.study.naming import write_in_full
 from baselcore.units import Unit
 
 _POINT = ("expected_return", "risk", "capital", "status", "weights")
@@ -40,9 +42,13 @@ def command(study: Study, points: int, rules: tuple[str, ...], as_json: bool, cs
     """Trace return against risk with no cap, and under each rule at the capital limit.
 
     Each curve runs from the least risk to the greatest return that its cap and the mandate allow, so the
-    model, the target and the risk budget are ignored. The exit status is 1 if no curve has a point.
+    model, the target and the risk budget are not used. Other caps hold on every curve.
+
+    The exit status is 1 if no curve has a point.
     """
     console.check_writable(csv, "csv")
+    for warning in frontier_warnings(study):
+        console.note(f"Warning: {warning}")
     market = console.load_market(study)
     scenarios = under_rule(study).scenarios(market)
     console.note_left_out(scenarios)
@@ -72,6 +78,7 @@ def _document(curve: Curve) -> dict[str, Any]:
     return {
         "rule": curve.name,
         "capital_limit": curve.cap and curve.cap.limit,
+        "other_caps": {write_in_full(cap.measure): cap.limit for cap in curve.others},
         "ended_by_cap": curve.cut_short,
         "points": [
             {"cap_binds": point.binds, **{name: getattr(point, name) for name in _POINT}}

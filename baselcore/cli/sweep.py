@@ -6,8 +6,9 @@ import click
 
 from baselcore.analysis.grid import SIDE, Grid, describe_grid, grid
 from baselcore.analysis.parallel import Workers
-from baselcore.analysis.sweep import STEPS, Sweep, describe_sweep, show_setting, sweep, sweepable
+from baselcore.analysis.sweep import STEPS, Sweep, check_setting, describe_sweep, show_setting, sweep
 from baselcore.cli import NO_PORTFOLIO, console, values
+from baselcore.cli.document import limits_document
 from baselcore.cli.flags import Command, settings_options
 from baselcore.cli.options import study_options
 from baselcore.errors import InputError
@@ -22,7 +23,7 @@ _FIGURES = ("status", "message", "objective", "expected_return", "risk", "capita
 
 
 @click.command("sweep", cls=Command)
-@click.argument("setting", type=click.Choice([*(name.replace("_", "-") for name in sweepable()), _GRID]))
+@click.argument("setting")
 @click.option("--from", "first", metavar="X", help="The first value, written as for the setting's own flag.")
 @click.option("--to", "last", metavar="X", help="The last value. By default the ends span the useful range.")
 @click.option(
@@ -44,12 +45,18 @@ def command(
 ) -> None:
     """Solve the problem at each value of one setting or, for grid, at each pair of a limit and a target.
 
+    SETTING is grid, c0, r0, b0, alpha, rule-alpha, k, ell, m-c, or the name of a cap that --cap gives.
+
     The exit status is 1 if no solve gives a portfolio that meets every limit.
     """
     console.check_writable(csv, "csv")
     if setting == _GRID and (first or last):
         raise InputError("The grid always spans the whole frontier. Drop --from and --to.")
-    setting = setting.replace("-", "_")
+    if setting != _GRID:
+        setting = setting if setting in study.cap else setting.replace("-", "_")
+        check_setting(study, setting)
+    for warning in study.setting_warnings():
+        console.note(f"Warning: {warning}")
     span: dict[str, Any] = {
         end: _read(study, setting, text, end)
         for end, text in (("first", first), ("last", last))
@@ -94,7 +101,10 @@ def _read(study: Study, setting: str, text: str, end: str) -> float:
 
 def _document(result: Sweep) -> dict[str, Any]:
     solved = result.solutions.items()
-    rows = [{"value": value, **{name: getattr(found, name) for name in _FIGURES}} for value, found in solved]
+    rows = [
+        {"value": value, **{name: getattr(found, name) for name in _FIGURES}, **limits_document(found)}
+        for value, found in solved
+    ]
     return {"setting": result.setting, "results": rows}
 
 
@@ -103,7 +113,11 @@ def _print_sweep(result: Sweep) -> None:
     columns = {
         study.goal.label: ("objective", study.goal.unit),
         "Expected return": ("expected_return", Unit.ANNUAL_RETURN),
-        **({"Capital": ("capital", Unit.PORTFOLIO)} if study.rule_measure else {}),
+        **(
+            {"Capital": ("capital", Unit.PORTFOLIO)}
+            if any(each.is_rule for each in study.capped.values())
+            else {}
+        ),
     }
     rows = [
         [
@@ -114,7 +128,7 @@ def _print_sweep(result: Sweep) -> None:
         for value, found in result.solutions.items()
     ]
     console.say(describe_sweep(result))
-    console.print_table([str(Study.model_fields[result.setting].title), "Status", *columns], rows, left=2)
+    console.print_table([study.title(result.setting), "Status", *columns], rows, left=2)
 
 
 def _print_grid(result: Grid) -> None:

@@ -19,7 +19,7 @@ def setting_warnings(goal: GoalSettings, given: Collection[str]) -> Iterator[str
     unused = unused_settings(goal, given)
     for name in unused:
         if name != "rule" or "c0" not in unused:
-            yield f"{_named(name)} was not applied: {_reason(goal, name)}"
+            yield f"{flag_named(name)} was not applied: {_reason(goal, name)}"
     yield from looser_caps(goal, given)
 
 
@@ -34,12 +34,13 @@ def looser_caps(goal: GoalSettings, given: Collection[str]) -> Iterator[str]:
             remedy = "raise that limit" + " or choose --rule none" * (tightest == "c0")
             yield (
                 f"The limit of {measure.unit.show(limit)} on {measure.label} has no effect, because "
-                f"{'a cap' if tightest in goal.cap else _named(tightest)} holds it to "
+                f"{'a cap' if tightest in goal.cap else flag_named(tightest)} holds it to "
                 f"{measure.unit.show(known[tightest])}. To allow more, {remedy}."
             )
 
 
-def _named(setting: str) -> str:
+def flag_named(setting: str) -> str:
+    """Return a setting's name with its flag, for a message that the library and the command line share."""
     return f"{setting} (--{setting.replace('_', '-')})"
 
 

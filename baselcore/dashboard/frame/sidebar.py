@@ -6,17 +6,17 @@ from contextlib import suppress
 import streamlit as st
 
 from baselcore.dashboard import state
-from baselcore.dashboard.frame import saving
+from baselcore.dashboard.frame import caps, saving
 from baselcore.dashboard.frame.logo import LOGO
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import controls, sliders
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Mandate, Problem
-from baselcore.risk import MEASURES
 from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings
+from baselcore.study.goal import shared_parameters
 
 _AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
 
@@ -29,8 +29,15 @@ def draw() -> Callable[[], None]:
     st.logo(LOGO, size="medium")
     with st.sidebar:
         st.caption(escape(_summary(study, problem)))
-        _settings(study, ("model", "risk", "alpha", "rule"))
+        controls.field(state.study, "model", _change_model, "model")
+        _settings(study, ("risk", "alpha", "rule"))
         steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
+        with st.container(key="caps", gap="xsmall"):
+            for name in study.cap:
+                steps.append(sliders.draw(name, problem))
+                caps.remover(study, name)
+            caps.adder(study)
+            caps.not_applied(study)
         # The keys keep a fold open while the controls above it come and go.
         with st.container(key="folded", gap="xsmall"):
             _folded(study, problem)
@@ -50,13 +57,13 @@ def draw() -> Callable[[], None]:
 
 
 def _folded(study: Study, problem: Problem | None) -> None:
-    parameters = {name for measure in MEASURES.values() for name in measure.parameters()} - {"alpha"}
     with st.expander("Rule and target", key="fold.rule"):
-        _settings(study, (n for n in Study.model_fields if n in {"rule_alpha", *parameters, "r0_quantile"}))
+        _settings(study, [*(name for name in shared_parameters() if name != "alpha"), "r0_quantile"])
         for name, words in _AUTOMATIC.items():
             if study.uses(name):
                 unset = getattr(study, name) is None
                 st.button(words, f"{name}.unset", on_click=state.update, kwargs={name: None}, disabled=unset)
+        caps.own_parameters(study)
     with st.expander("Dates and windows", key="fold.dates"):
         controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
         _settings(study, ("stress", "window", "windows", "mean"))
@@ -67,15 +74,9 @@ def _folded(study: Study, problem: Problem | None) -> None:
 
 
 def _settings(study: Study, names: Iterable[str]) -> None:
+    in_force = study.parameters_in_force()
     for name in filter(study.uses, names):
-        controls.setting(name, name, default=_usual(study, name))
-
-
-def _usual(study: Study, name: str) -> float | None:
-    """The value that a measure gives a parameter which is not set."""
-    if name == "rule_alpha":
-        return getattr(study.rule_measure, "alpha", None)
-    return next((getattr(each, name) for each in study.measures if name in each.parameters()), None)
+        controls.setting(name, name, default=in_force.get(name))
 
 
 def _summary(study: Study, problem: Problem | None) -> str:
@@ -84,6 +85,10 @@ def _summary(study: Study, problem: Problem | None) -> str:
     scenarios = problem.scenarios
     parts = [f"{state.market().name:.40}", f"{scenarios.is_stock.sum():,} stocks", f"as of {scenarios.as_of}"]
     return " · ".join(parts + ["with a mandate"] * (study.part(Mandate) != Mandate()))
+
+
+def _change_model(chosen: Study) -> None:
+    state.adopt(state.study().with_model(chosen.model))
 
 
 def _reset() -> None:

@@ -1,12 +1,13 @@
-"""The capital limit, the target and the risk budget: a box, a slider, and the range that can be met."""
+"""A cap or the target return: a box, a slider, and the range that can be met."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
 
-from baselcore.analysis.reach import Reach, reach
+from baselcore.analysis.reach import Reach, limit_of, reach
 from baselcore.charts.style import colour
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import solving
@@ -16,7 +17,8 @@ from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
-from baselcore.model import Kind, Limit, Problem
+from baselcore.model import Limit, Problem
+from baselcore.study import Study
 
 _SEARCH_SECONDS = 3.0
 _LEAST_STEPS = 100
@@ -35,25 +37,44 @@ class Track:
         return min(max(100 * (shown - self.low) / (self.high - self.low), 0), 100)
 
 
-def draw(name: str, problem: Problem | None) -> Callable[[], None]:
-    """Draw `c0`, `r0` or `b0`. The step returned adds the range, which takes solves of its own."""
-    if problem is None:
-        controls.setting(name, name)
-        return lambda: None
-    limit = next(each for each in problem.limits if each.kind is (Kind.RETURN if name == "r0" else Kind.CAP))
-    spec = Field.of(state.study(), name)
-    track = _track(problem, limit, spec)
+def field_of(study: Study, name: str) -> Field:
+    """Return what a control needs to know about a setting, or about one cap given by its key in `cap`."""
+    if name not in study.cap:
+        return Field.of(study, name)
+    unit, note = study.unit(name), "The most that this measure may be. It holds in every model."
+    return replace(Field.of(study, "c0"), title=study.title(name), unit=unit, help=note)
 
-    def slide(shown: float) -> None:
-        state.adopt(state.study().replace(**{name: spec.stored(round(shown, track.decimals))}))
+
+def draw(name: str, problem: Problem | None) -> Callable[[], None]:
+    """Draw `c0`, `r0`, `b0` or one cap. The step returned adds the range, which takes solves of its own."""
+    study = state.study()
+    spec, key = field_of(study, name), f"cap.{name}" if name in study.cap else name
+
+    def put(shown: float) -> None:
+        current = state.study()
+        if key == name or name in current.cap:  # a slow browser may report a cap that has been removed
+            state.adopt(current.with_value(name, spec.stored(shown)))
+
+    def box(default: float | None, label: str, **options: Any) -> None:
+        if key == name:
+            controls.setting(name, name, default=default, label=label, **options)
+        else:
+            shown = spec.shown(study.cap[name])
+            bind(st.number_input, escape(label), shown, put, key, step=0.5, format="%g", **options)
+
+    if problem is None:
+        box(None, spec.label)
+        return lambda: None
+    limit, bound = limit_of(study, problem, name), study.limit(name, problem.scenarios)
+    track = _track(problem, replace(limit, bound=bound), spec)
 
     with st.container(gap=None):
         bind(
             st.slider,
             escape(spec.label),
-            spec.shown(limit.bound),
-            slide,
-            f"{name}.slider",
+            spec.shown(bound),
+            lambda shown: put(round(shown, track.decimals)),
+            f"{key}.slider",
             min_value=track.low,
             max_value=track.high,
             step=10.0**-track.decimals,
@@ -64,8 +85,8 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
         st.space(12)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             # This narrow, the box has no room for a button that clears it, so it has a default.
-            box = {"label_visibility": "collapsed", "width": 84, "value": spec.shown(limit.bound)}
-            controls.setting(name, name, default=limit.bound, label=f"Exact value of {spec.label}", **box)
+            narrow = {"label_visibility": "collapsed", "width": 84, "value": spec.shown(bound)}
+            box(bound, f"Exact value of {spec.label}", **narrow)
             note = st.container()
 
     def add_range() -> None:
@@ -97,7 +118,7 @@ def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
 def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
     if solving.is_large(problem):
         return None
-    others = state.key(name, of=state.study().replace(**{name: 0.0}))
+    others = state.key(name, of=state.study().with_value(name, 0.0))
     options = {"time_limit": _SEARCH_SECONDS, "cancel": solving.superseded}
     try:
         return session.remember("reach", others, lambda: reach(problem, limit, **options), keep=64)

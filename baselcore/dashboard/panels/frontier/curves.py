@@ -25,8 +25,9 @@ from baselcore.dashboard.panels.frontier import point
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.markup import escape
-from baselcore.model import Solution
+from baselcore.model import Conflict, Solution
 from baselcore.settings import Settings
+from baselcore.study import Study
 from baselcore.study.goal import NO_RULE
 from baselcore.units import Unit
 
@@ -48,10 +49,14 @@ class Options(Settings):
 
 def options() -> Options:
     """The page's own controls, and any that the curves need but the sidebar hides for this model."""
+    study = state.study()
+    if _has_no_limit(study):
+        st.info("No capital limit is in force, so there is one curve. Add a cap on a rule in the sidebar.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in ("risk", "c0"):
-            if not state.study().uses(name):
-                controls.setting(name, width=240)
+        if not study.uses("risk"):
+            controls.setting("risk", width=240)
+        if not under_rule(study).uses("c0") and not _has_no_limit(study):
+            controls.setting("c0", label=f"Capital limit to compare with, {Unit.PORTFOLIO}", width=300)
         with st.container(width=170):
             controls.kept("frontier.options", Options(), ["points"])
         return controls.kept("frontier.options", Options(), ["zoom"])
@@ -72,12 +77,13 @@ def trace(points: int, live: Callable[[Frontier], object]) -> Frontier | None:
     """The frontier, whole or as far as it got. While it is being traced, `live` draws it and this is None."""
     study = state.study()
     market, scenarios = state.market(), state.scenarios(under_rule(study))
-    problems = curve_problems(study, None, market, scenarios)
+    rules = [NO_RULE] if _has_no_limit(study) else None
+    problems = list(curve_problems(study, rules, market, scenarios).values())
     # The target and the choice among the curves' rules play no part, so adopting a point keeps the curves.
     base = under_rule(study, NO_RULE).replace(r0=0.0)
     key = state.key(points, [problem.caps for problem in problems], of=base)
     bare = session.remember("outline", key, lambda: outline(problems[0]), keep=1)
-    work = partial(frontier, study, points, market=market, scenarios=scenarios)
+    work = partial(frontier, study, points, rules, market=market, scenarios=scenarios)
     job = running.run(
         "frontier", key, growing, work, label="Frontier", live=lambda job: live(latest(job) or bare)
     )
@@ -105,11 +111,23 @@ def headline(result: Frontier) -> None:
     view.warnings(
         [*result.notes, *(text for text in describe_failures(result) if text != describe_curve(lead))]
     )
-    if not lead.points and lead.failures[0].conflicts:
-        conflict = lead.failures[0].conflicts[0]
-        if conflict.limit.is_capital and not conflict.together:
-            label = f"Set the capital limit to {conflict.limit.unit.show(conflict.workable)}"
-            st.button(escape(label), type="primary", on_click=state.update, kwargs={"c0": conflict.workable})
+    conflicts = () if lead.points else lead.failures[0].conflicts
+    for number, conflict in enumerate(each for each in conflicts if each.limit.measure and not each.together):
+        limit = conflict.limit
+        name = limit.label if lead.others else "capital limit"
+        label = escape(f"Set the {name} to {limit.unit.show(conflict.workable)}")
+        st.button(label, f"frontier.resolve.{number}", type="primary", on_click=_resolve, args=(conflict,))
+
+
+def _resolve(conflict: Conflict) -> None:
+    study = state.study()
+    in_force = conflict.limit.measure in study.capped.values()
+    state.adopt(study.resolving(conflict) if in_force else study.replace(c0=conflict.workable))
+
+
+def _has_no_limit(study: Study) -> bool:
+    """Whether the model has no capital limit. Any `c0` is then left over from another model."""
+    return not study.uses("rule") and under_rule(study).rule == NO_RULE
 
 
 def explorer(result: Frontier, current: Current, zoom: bool) -> None:
@@ -163,4 +181,4 @@ def details(result: Frontier, current: Current, zoom: bool) -> None:
         "A rule other than the one in the sidebar has its usual level and multipliers, unless the risk "
         "measure sets them."
     )
-    view.rule_notice(*(curve.cap.measure for curve in result.curves if curve.cap))
+    view.rule_notice(*(cap.measure for curve in result.curves for cap in (curve.cap, *curve.others) if cap))

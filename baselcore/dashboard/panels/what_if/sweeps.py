@@ -25,13 +25,11 @@ from baselcore.dashboard.jobs import running, solving
 from baselcore.dashboard.jobs.partials import growing, latest
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.binding import bind
-from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
+from baselcore.dashboard.widgets.sliders import field_of
 from baselcore.reports.tables import to_csv
 from baselcore.study import Study
 from baselcore.units import Unit
-
-_LIMITS = ("c0", "r0", "b0")
 
 
 def sweep_panel() -> None:
@@ -43,7 +41,8 @@ def sweep_panel() -> None:
     setting, span = _choose_sweep(study)
     now = current_value(Loaded(study, state.market(), state.scenarios()), setting)
     # A limit's sweep does not depend on the limit's own value, so its slider only moves the mark.
-    key = state.key(setting, span, of=study.replace(**{setting: 0.0}) if setting in _LIMITS else study)
+    is_limit = setting == "r0" or setting in study.capped
+    key = state.key(setting, span, of=study.with_value(setting, 0.0) if is_limit else study)
 
     def draw(result: Sweep) -> None:
         _sweep_charts(replace(result, current=now))
@@ -109,7 +108,7 @@ def _choose_sweep(study: Study) -> tuple[str, dict[str, Any]]:
 
     names = sweepable(study)
     setting = memory["setting"] if memory.get("setting") in names else names[0]
-    field, columns = Field.of(study, setting), st.columns([3, 2, 2, 2], vertical_alignment="bottom")
+    field, columns = field_of(study, setting), st.columns([3, 2, 2, 2], vertical_alignment="bottom")
     with columns[0]:
         control(
             st.selectbox,
@@ -117,7 +116,7 @@ def _choose_sweep(study: Study) -> tuple[str, dict[str, Any]]:
             "setting",
             setting,
             options=names,
-            format_func=lambda name: Study.model_fields[name].title,
+            format_func=study.title,
         )
     span = {"steps": memory["steps"]}
     for column, end, word in zip(columns[1:], ("first", "last"), ("From", "To"), strict=False):
@@ -155,7 +154,7 @@ def _sweep_charts(result: Sweep) -> None:
 
 def _sweep_table(result: Sweep) -> None:
     study, table = result.study, result.table()
-    field, goal = Field.of(study, result.setting), study.goal
+    field, goal = field_of(study, result.setting), study.goal
     columns = {
         field.label: table.index.map(field.shown),
         "Status": table["status"],
@@ -163,6 +162,9 @@ def _sweep_table(result: Sweep) -> None:
         f"Expected return, {Unit.ANNUAL_RETURN}": table["expected_return"] * Unit.ANNUAL_RETURN.scale,
         f"Capital, {Unit.PORTFOLIO}": table["capital"] * Unit.PORTFOLIO.scale,
     }
+    for name in study.cap:
+        measure = study.capped[name]
+        columns[f"{study.title(name)}: used, {measure.unit}"] = table[f"{name}_value"] * measure.unit.scale
     shown = pd.DataFrame(columns).dropna(axis=1, how="all").reset_index(drop=True)
     view.section("All values", "The download adds each value's weights, and is in daily decimals.")
     view.table(
