@@ -13,6 +13,7 @@ from pydantic import Field, field_serializer, field_validator, model_validator
 
 from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_STOCKS, check_bytes
+from baselcore.market.frames import NAME, frame_to_parquet, market_from_frame, stored_frame
 from baselcore.market.market import Market, Progress
 from baselcore.market.reader.combine import read_market
 from baselcore.market.reader.options import ReadOptions
@@ -32,7 +33,7 @@ class DataFile(Settings):
 
     @classmethod
     def of(cls, name: str, content: bytes) -> Self:
-        """The file with this name and content."""
+        """Make a file from its name and content, and compute its digest."""
         return cls(name=name, digest=hashlib.sha256(content).hexdigest(), content=content)
 
     @field_validator("content", mode="before")
@@ -60,7 +61,26 @@ class DataFile(Settings):
 
 
 class Files(Settings):
-    """Prices or returns in CSV, TSV, text, xlsx or Parquet files: wide, long, or one a stock."""
+    """Prices or returns from the user's own files, or from a DataFrame.
+
+    Build one with `from_paths` or `from_frame`. The files may be CSV, TSV, text, xlsx or Parquet, and hold a
+    column for each stock, a row for each stock and day, or a single stock.
+
+    Parameters
+    ----------
+    files : tuple of DataFile
+        Each file's name, SHA-256 digest and content.
+    options : ReadOptions, optional
+        Answers to the reader's questions, such as the order of day and month.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import baselcore as bc
+    >>> prices = pd.DataFrame({"KO": [50.0, 51.0]}, index=["2021-03-01", "2021-03-02"])
+    >>> bc.Files.from_frame(prices).load().returns["KO"].round(4).tolist()
+    [0.02]
+    """
 
     kind: Literal["files"] = "files"
     files: tuple[DataFile, ...] = Field(min_length=1, max_length=MAX_STOCKS, title="Files")
@@ -68,7 +88,20 @@ class Files(Settings):
 
     @classmethod
     def from_paths(cls, paths: Paths, options: ReadOptions | None = None) -> Self:
-        """Some files, and the data files directly inside some folders. Sizes are checked before reading."""
+        """Take some files, or the data files directly inside some folders.
+
+        Parameters
+        ----------
+        paths : path or iterable of paths
+            The files and folders. Their sizes are checked before they are read.
+        options : ReadOptions, optional
+            Answers to the reader's questions.
+
+        Returns
+        -------
+        Files
+            A source that holds the files' contents, so later changes on disk do not affect it.
+        """
         given = [paths] if isinstance(paths, str | os.PathLike) else paths
         try:
             found = list(dict.fromkeys(file for path in given for file in _files_at(Path(path).expanduser())))
@@ -80,7 +113,28 @@ class Files(Settings):
             raise InputError(f"Cannot read {error.filename}: {error.strerror}. Check the path.") from None
         return cls(files=files, options=options or ReadOptions())
 
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, **options: Any) -> Self:
+        """Take a copy of a DataFrame of daily prices or returns. `Study(source=frame)` calls this.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            A column for each stock, yfinance's two levels of columns, or a long table. The dates may be in
+            the index or in a column.
+        **options
+            The options of `read_returns`, such as `values="returns"` or `units="percent"`.
+
+        Returns
+        -------
+        Files
+            A source that holds the table as one Parquet file, so that a saved study can bundle it.
+        """
+        file = DataFile.of(f"{NAME}.parquet", frame_to_parquet(frame))
+        return cls(files=(file,), options=ReadOptions(**options))
+
     def load(self, progress: Progress | None = None) -> Market:
+        """Read the files into a `Market`, calling `progress` before each one."""
         absent = [f"{file.name} (SHA-256 {file.digest[:12]}…)" for file in self.files if file.content is None]
         if absent:
             raise InputError(
@@ -88,6 +142,8 @@ class Files(Settings):
             )
         contents = [(file.name, file.content or b"") for file in self.files]
         check_bytes(sum(len(content) for _, content in contents), list_names([f.name for f in self.files], 3))
+        if len(contents) == 1 and (frame := stored_frame(*contents[0])) is not None:
+            return market_from_frame(frame, self.options)
         return read_market(contents, self.options, progress)
 
 
@@ -96,7 +152,7 @@ def _files_at(path: Path) -> list[Path]:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Save the data to a file first.")
         return [path]
-    # Names that start with a dot or `~$` are what editors and Excel leave beside an open file.
+    # Skip names that start with a dot or `~$`, which editors and Excel create beside an open file.
     files = [
         file
         for file in sorted(path.iterdir())
@@ -112,9 +168,36 @@ def _printable(name: str) -> str:
 
 
 def read_returns(paths: Paths, **options: Any) -> pd.DataFrame:
-    """The daily returns in some files or folders, a column a ticker. `options` are those of `ReadOptions`.
+    """Read daily returns from files of prices or returns.
 
-    Whatever was filled or dropped is issued as a warning.
+    Everything that was filled or dropped is issued as a Python warning.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        CSV, TSV, text, xlsx or Parquet files, or folders of them.
+    **options
+        Any of `layout`, `price_column`, `date_order`, `values`, `units`, `decimal_mark`, `encoding`, `sheet`
+        and `table`. They are needed only where the reader asks.
+
+    Returns
+    -------
+    DataFrame
+        Simple daily returns as decimals, with a row for each date and a column for each ticker.
+
+    Raises
+    ------
+    InputError
+        If a file is wrong or ambiguous. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import baselcore as bc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "prices.csv").write_text("Date,KO\\n2021-03-01,50\\n2021-03-02,51\\n")
+    ...     bc.read_returns(folder)["KO"].round(4).tolist()
+    [0.02]
     """
     market = Files.from_paths(paths, ReadOptions(**options)).load()
     for note in market.notes:

@@ -1,4 +1,4 @@
-"""A made-up market of any size, with one stressed period."""
+"""A simulated market of any size, with one crisis."""
 
 from datetime import date
 from typing import Literal, Self
@@ -15,11 +15,37 @@ from baselcore.settings import Settings
 
 PAPER_DAYS = 4_379
 _GROUPS = "ABCDEFGH"
+# The paper does not print its parameters. These and `Regime`'s defaults were chosen to give results of the
+# same size as the paper's.
 _STRESSED = Regime(drift=-0.10, volatility=0.48, correlation=0.52, jump_rate=12, up_rate=20, down_rate=18)
 
 
 class Simulator(Settings):
-    """Seeded Kou returns on every weekday from 2007 on. More days than the paper's 4,379 start earlier."""
+    """A source of returns drawn from Kou's jump diffusion, on every weekday from 2007 on.
+
+    The crisis is random too, and in some draws the market rises in it. The market's notes then say so.
+
+    Parameters
+    ----------
+    stocks : int, default 100
+        The number of stocks.
+    days : int, default 4379
+        The number of daily returns. With more than the default, the simulation starts before 2007.
+    seed : int, default 0
+        The same seed and settings give the same returns.
+    spread : float, default 0.2
+        How far stocks differ from the typical one. At 0.2, volatility varies by about a fifth.
+    normal, stressed : Regime
+        The typical stock outside and inside the crisis.
+    stress : (date, date), default 2007-06-01 to 2009-06-01
+        The first and last day of the crisis.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.Simulator(stocks=5, days=700, seed=1).load().returns.shape
+    (700, 5)
+    """
 
     kind: Literal["simulator"] = "simulator"
     stocks: int = Field(
@@ -65,8 +91,9 @@ class Simulator(Settings):
         return self
 
     def load(self, progress: Progress | None = None) -> Market:
+        """Draw the returns, and return them as a `Market`."""
         rng = np.random.default_rng(self.seed)
-        # A stock keeps its character in both regimes: one that is wild in calm times is wilder in the crisis.
+        # Both regimes use the same traits, so a stock that is volatile in one is volatile in the other.
         traits = self.spread * rng.standard_normal((self.stocks, 4))
         normal, stressed = KouModel.around(self.normal, traits), KouModel.around(self.stressed, traits)
         days = np.busday_offset(
@@ -81,7 +108,20 @@ class Simulator(Settings):
         tickers = [f"SIM{number:04}" for number in range(1, self.stocks + 1)]
         dates = pd.DatetimeIndex(days, name="Date").as_unit("us")
         groups = {ticker: f"Simulated {_GROUPS[at % len(_GROUPS)]}" for at, ticker in enumerate(tickers)}
-        notes = () if stop > start else ("The simulated crisis lies outside the simulated days.",)
+        notes = _crisis_notes(values[start:stop])
         return Market(
             "Simulation", pd.DataFrame(values, dates, tickers, copy=False), None, notes, groups=groups
         )
+
+
+def _crisis_notes(returns: np.ndarray) -> tuple[str, ...]:
+    """Warn if the crisis has no days, or if an equally weighted portfolio does not lose money in it."""
+    if not len(returns):
+        return ("The simulated crisis lies outside the simulated days.",)
+    gain = np.prod(1 + returns.mean(axis=1)) - 1
+    if gain < 0:
+        return ()
+    return (
+        f"In this draw the simulated crisis is not a crisis: equal weights gain {gain:.0%} in it, which "
+        "raises the expected returns. Try another seed.",
+    )

@@ -1,4 +1,4 @@
-"""Stage 4: dates, in any common spelling. One order of day and month must fit the whole column."""
+"""Parsing dates in any common spelling. One order of day and month must fit the whole column."""
 
 import re
 import unicodedata
@@ -11,13 +11,13 @@ import pyarrow as pa
 
 from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_DAYS
+from baselcore.market.checks import LONGEST_DAILY_STEP, usual_step
 from baselcore.market.reader.words import word
 
 ORDERS = ("day-first", "month-first", "year-first")
-LONGEST_DAILY_STEP = 4
 NO_DAY = 0
 Days = tuple[int, int, int]
-"""A text's ordinal day under each of `ORDERS`, or `NO_DAY`."""
+"""The ordinal day that a text means under each of `ORDERS`, or `NO_DAY` where it is not a date."""
 
 _MONTHS = (
     "january januar janvier enero gennaio",
@@ -44,7 +44,7 @@ _NOTHING = (NO_DAY, NO_DAY, NO_DAY)
 
 
 def is_date(text: str, counts: bool = False) -> bool:
-    """Whether `text` is a date in some order. `counts` also admits spreadsheet serials and Unix times."""
+    """Say whether `text` is a date. With `counts`, spreadsheet serials and Unix times are dates too."""
     if re.fullmatch(r"[-+]?\d*[.,]?\d*", text) and not (counts or re.fullmatch(r"\d{8}", text)):
         return False
     return any(_readings(text))
@@ -53,8 +53,11 @@ def is_date(text: str, counts: bool = False) -> bool:
 @lru_cache(maxsize=2 * MAX_DAYS)
 def _readings(text: str) -> Days:
     bare = _TIME.sub("", unicodedata.normalize("NFKC", text[:80]).strip(" '\t").lower())
+    if re.fullmatch(r"\d[.,]\d+e\+?1\d", bare):
+        # A Unix time that was stored as a float is written with an exponent.
+        bare = f"{float(bare.replace(',', '.')):.0f}"
     if re.fullmatch(r"\d+([.,]\d+)?", bare):
-        return _from_count(re.split("[.,]", bare)[0])
+        return _from_digits(re.split("[.,]", bare)[0])
     bare = _NOISE.sub(" ", bare)
     parts = re.findall(r"\d+|[^\W\d]+", bare)
     if not re.fullmatch(r"[\w\s,./-]+", bare) or len(parts) not in (2, 3):
@@ -74,15 +77,17 @@ def _readings(text: str) -> Days:
     return _day(third, second, first), _day(third, first, second), _day(first, second, third)
 
 
-def _from_count(digits: str) -> Days:
+def _from_digits(digits: str) -> Days:
+    """Read a date without separators: 20210301, a spreadsheet's serial number, or a Unix time."""
     if len(digits) == 8 and not _day(digits[:4], digits[4:6], digits[6:]):
         return _day(digits[4:], digits[2:4], digits[:2]), _day(digits[4:], digits[:2], digits[2:4]), NO_DAY
     if len(digits) in (6, 8):
         return (_day(digits[:4], digits[4:6], digits[6:] or "1"),) * 3
     if len(digits) == 5:
         return (_SPREADSHEET_ZERO + int(digits),) * 3
-    if len(digits) in (9, 10, 12, 13):
-        seconds = int(digits) // (1000 if len(digits) > 10 else 1)
+    if len(digits) in (9, 10, 12, 13, 15, 16, 18, 19):
+        # A Unix time has 9 or 10 digits in seconds, and 3, 6 or 9 more in milli-, micro- or nanoseconds.
+        seconds = int(digits) // 1000 ** (len(digits) // 3 - 3)
         return (UNIX_ZERO + seconds // 86_400,) * 3
     return _NOTHING
 
@@ -104,7 +109,7 @@ def _month(name: str) -> int:
 
 
 def parse_dates(cells: pa.Array, order: str, where: Callable[[int], str]) -> tuple[np.ndarray, str]:
-    """Each cell's ordinal day (`NO_DAY` if it is no date), and the order that had to be chosen, if any.
+    """Return each cell's ordinal day (or `NO_DAY`), and the order of day and month if one had to be chosen.
 
     A time and its zone are dropped, never converted to UTC.
     """
@@ -134,7 +139,10 @@ def parse_dates(cells: pa.Array, order: str, where: Callable[[int], str]) -> tup
 
 
 def _undo_zone_shift(texts: list[str], days: np.ndarray) -> np.ndarray:
-    """Midnight, shown in a zone further west, is late the day before: Sundays appear and Fridays go."""
+    """Move dates forward a day if they are midnights that were converted to a time zone further west.
+
+    Such dates have times late in the evening, and fall on Sunday to Thursday.
+    """
     weekdays = (days - 1) % 7
     if not (weekdays[days != NO_DAY] == 6).any():
         return days
@@ -143,7 +151,10 @@ def _undo_zone_shift(texts: list[str], days: np.ndarray) -> np.ndarray:
 
 
 def _fitting_orders(readings: np.ndarray) -> list[int]:
-    """The orders that read the most dates. Two-digit years often fit year-first by chance, a year apart."""
+    """Return the orders under which the most cells are dates.
+
+    Dates with two-digit years often fit year-first by chance, so that order counts only if it is daily.
+    """
     read = np.count_nonzero(readings, axis=1)
     fitting = [at for at in range(len(ORDERS)) if read[at] == read.max()]
     daily = [
@@ -152,8 +163,3 @@ def _fitting_orders(readings: np.ndarray) -> list[int]:
     if daily == [2]:
         return daily
     return [at for at in fitting if at < 2 or at in daily] or fitting
-
-
-def usual_step(days: np.ndarray) -> float:
-    """The median number of calendar days from one of some sorted days to the next."""
-    return float(np.median(np.diff(days))) if len(days) > 1 else 1.0

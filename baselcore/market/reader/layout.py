@@ -1,4 +1,4 @@
-"""Stage 3: recognising from the headings which columns to read, and which stock each figure belongs to."""
+"""Recognising from the headings which columns to read, and which stock each figure belongs to."""
 
 import re
 from collections import Counter
@@ -8,11 +8,13 @@ from baselcore.errors import InputError
 from baselcore.market.reader.dates import is_date
 from baselcore.market.reader.options import ReadOptions
 from baselcore.market.reader.table import Table
+from baselcore.market.reader.vendors import identifier_columns
 from baselcore.market.reader.words import (
     DATE_WORDS,
     FIELD_WORDS,
     NEVER_TICKERS,
     OTHER_WORDS,
+    PREFERRED_FIELDS,
     PRICE_WORDS,
     RETURN_WORDS,
     TICKER_WORDS,
@@ -25,13 +27,14 @@ from baselcore.market.reader.words import (
 from baselcore.market.tickers import list_names
 
 Labels = dict[int, str]
-"""A text for each of some columns."""
+"""A heading or a ticker for each of some columns, by the column's position."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`tickers` names each column to read, unless `ticker_column` names each row (the long layout).
+    """Which columns of a table to read.
 
+    `tickers` names the stock of each such column. In the long layout, `ticker_column` names it for each row.
     `field` is the heading of the chosen figure, if there was a choice. `width` counts the headed columns.
     """
 
@@ -45,7 +48,7 @@ class Layout:
 
 
 def recognise(table: Table, options: ReadOptions) -> Layout:
-    """A table's headings name either fields (Open, Close), or stocks, or both."""
+    """Work out the layout from the headings, which name fields (Open, Close), or stocks, or both."""
     field_row = _field_row(table, options)
     names = _labels(table, field_row or _naming_row(table))
     if not names:
@@ -74,7 +77,7 @@ def _labels(table: Table, row: list[str]) -> Labels:
 
 
 def _field_row(table: Table, options: ReadOptions) -> list[str] | None:
-    """The heading row that names fields. LOW and OPEN are also tickers, so they alone are not enough."""
+    """Return the heading row that names fields. LOW and OPEN are also tickers, so they alone do not count."""
     used = sum(not table.is_empty(at) for at in table.columns)
     wanted = (options.price_column or "").casefold()
     best, most = None, 0
@@ -83,6 +86,11 @@ def _field_row(table: Table, options: ReadOptions) -> list[str] | None:
         words = [word(label) for label in labels]
         known = [each for each in words if each in FIELD_WORDS]
         sure = any(each in PRICE_WORDS + RETURN_WORDS for each in known) or {"high", "low"} <= set(known)
+        sure = (
+            sure
+            or {"prc", "ret"} <= set(known)
+            or bool(known and identifier_columns(dict(enumerate(labels))))
+        )
         if wanted in map(str.casefold, labels):
             return row
         if (
@@ -95,9 +103,9 @@ def _field_row(table: Table, options: ReadOptions) -> list[str] | None:
 
 
 def _naming_row(table: Table, besides: list[str] | None = None) -> list[str]:
-    """The heading row most likely to name stocks, rather than groups or units; blank if there is none."""
+    """Return the heading row that is most likely to name stocks, or a blank row if there is none."""
 
-    def merit(row: list[str]) -> tuple[bool, bool, int]:
+    def score(row: list[str]) -> tuple[bool, bool, int]:
         labels, corner = _labels(table, row), word(row[table.date_columns[0]])
         full = 2 * len(labels) > sum(not table.is_empty(at) for at in table.columns)
         return full and corner in TICKER_WORDS[:5], full and corner in DATE_WORDS, len(set(labels.values()))
@@ -105,7 +113,7 @@ def _naming_row(table: Table, besides: list[str] | None = None) -> list[str]:
     rows = [row for row in table.above if row is not besides]
     if besides:
         rows = [row for row in rows if not _only_fields(_labels(table, row))]
-    return max(reversed(rows), key=merit, default=[""] * len(table.sample[0]))
+    return max(reversed(rows), key=score, default=[""] * len(table.sample[0]))
 
 
 def _only_fields(labels: Labels) -> bool:
@@ -113,7 +121,10 @@ def _only_fields(labels: Labels) -> bool:
 
 
 def _split_headings(names: Labels) -> dict[int, tuple[str, str]]:
-    """Each column's stock and field, if the headings hold both. AZO_RSI is a field of AZO, by AZO_Close."""
+    """Return each column's stock and field, if most headings hold both.
+
+    An unknown field, as in AZO_RSI, is recognised when a known one such as AZO_Close names the same stock.
+    """
     pairs = {at: pair for at, name in names.items() if (pair := split_heading(name))}
     stocks = {stock for stock, field in pairs.values() if word(field) not in OTHER_WORDS}
     for at, name in names.items():
@@ -131,7 +142,7 @@ def _repeats_a_figure(names: Labels) -> bool:
 
 
 def _stocks_over_fields(table: Table, field_row: list[str], width: int) -> Labels:
-    """Each column's stock. A name that stands once over several columns, as in merged cells, covers them."""
+    """Return each column's stock. A name in a merged cell applies to the columns on its right too."""
     stocks, current = {}, ""
     row = _naming_row(table, besides=field_row)
     for at in range(width):
@@ -143,7 +154,7 @@ def _stocks_over_fields(table: Table, field_row: list[str], width: int) -> Label
 
 
 def _wide(table: Table, names: Labels, width: int, ignored: tuple[str, ...] = ()) -> Layout:
-    # An unheaded column before the dates is a row counter. One after them is read, so as to be refused.
+    # A column with no heading is a row counter if it is before the dates. After them, it is reported later.
     columns = [at for at in table.columns if at in names or table.date_columns[0] < at < width]
     tickers = {at: clean_ticker(names.get(at, "")) for at in columns if not _counts_rows(table, at)}
     others = {at: name for at, name in names.items() if word(name) in ignored and len(tickers) > 1}
@@ -158,14 +169,14 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 
 def _wide_by_field(table: Table, stocks: Labels, fields: Labels, width: int, options: ReadOptions) -> Layout:
-    """Each stock's best field, chosen stock by stock: a failed download leaves a stray, empty Adj Close."""
+    """Choose each stock's best field separately, since yfinance adds an empty Adj Close for a failed one."""
     by_stock: dict[str, Labels] = {}
     for at, stock in stocks.items():
         by_stock.setdefault(clean_ticker(stock), {})[at] = fields.get(at, "")
     tickers: Labels = {}
     for stock, own in by_stock.items():
         if all(word(field) not in FIELD_WORDS and table.is_text(at) for at, field in own.items()):
-            tickers |= dict.fromkeys(own, stock)  # to be left out with a note, like any column of text
+            tickers |= dict.fromkeys(own, stock)  # It is left out later with a note, like any text.
             continue
         best = _choose_field(table, own, options, f" for {stock}")
         tickers |= {at: stock for at, field in own.items() if field == own[best]}
@@ -201,14 +212,13 @@ def _choose_field(table: Table, fields: Labels, options: ReadOptions, whose: str
         found = [at for at, name in fields.items() if name.casefold() == wanted.casefold()]
         found = found or [at for at, name in fields.items() if word(name) == word(wanted) != ""]
     else:
-        order = (
-            PRICE_WORDS + RETURN_WORDS
-            if options.values in ("auto", "prices")
-            else RETURN_WORDS + WEAK_WORDS + PRICE_WORDS
+        order = {"auto": PREFERRED_FIELDS, "prices": (*PRICE_WORDS, "prc", *RETURN_WORDS, *WEAK_WORDS)}.get(
+            options.values, ("dlyret", "ret", *RETURN_WORDS, *WEAK_WORDS, *PRICE_WORDS)
         )
-        order += WEAK_WORDS
         found = [at for at, name in fields.items() if word(name) in order]
         found.sort(key=lambda at: order.index(word(fields[at])))
+        # An empty column of total returns must not displace a column of prices that is filled.
+        found.sort(key=lambda at: word(fields[at]) not in PRICE_WORDS and table.is_empty(at))
         rest = [at for at, name in fields.items() if word(name) not in OTHER_WORDS and not table.is_text(at)]
         found = found or (rest if len(rest) == 1 else [])
     if not found:
@@ -223,7 +233,7 @@ def _choose_field(table: Table, fields: Labels, options: ReadOptions, whose: str
 
 
 def _only_ticker(table: Table, field_row: list[str] | None, column: int) -> str:
-    """The stock of a one-stock table: named above the data, or else by the sheet or the file."""
+    """Return the ticker of a one-stock table, from above its data or else from the sheet's or file's name."""
     for row in table.above:
         cells = [part.strip() for cell in row for part in cell.split(":") if part.strip()]
         if row is not field_row and len(cells) > 1 and word(cells[0]) in TICKER_WORDS[:5]:

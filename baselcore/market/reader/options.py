@@ -1,4 +1,4 @@
-"""What a user may say about their files, where the reader cannot tell or has told wrongly."""
+"""The options with which a user answers the reader's questions, or corrects what it assumed."""
 
 from typing import Literal
 
@@ -40,3 +40,9 @@ class ReadOptions(Settings):
         description="The encoding of text files, such as cp1252 or shift_jis.",
     )
     sheet: str | None = Field(default=None, title="Sheet", description="The sheet of a workbook to read.")
+    table: int | None = Field(
+        default=None,
+        ge=1,
+        title="Table",
+        description="Which table to read, counted from 1, where a file has several one below the other.",
+    )

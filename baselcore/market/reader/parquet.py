@@ -20,7 +20,7 @@ _INDEX = "__index_level_"
 
 def parquet_sheet(name: str, content: bytes) -> Sheet:
     """The columns of a Parquet file. Its rows are numbered from 1, below the headings."""
-    with _damage_reported(name):
+    with damage_reported(name):
         file = pq.ParquetFile(pa.BufferReader(content))
         about = file.metadata
         stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
@@ -35,7 +35,7 @@ def parquet_sheet(name: str, content: bytes) -> Sheet:
     def rows() -> Iterator[Row]:
         levels = list(zip_longest(*map(_levels, names), fillvalue=""))
         yield from enumerate(map(list, levels), 1 - len(levels))
-        with _damage_reported(name):
+        with damage_reported(name):
             batch = next(file.iter_batches(_HEAD_ROWS, columns=names), None)
             columns = [
                 _plain(batch[column], name).cast(pa.string()).fill_null("") for column in names if batch
@@ -45,7 +45,7 @@ def parquet_sheet(name: str, content: bytes) -> Sheet:
     def read_columns(request: Request) -> Body:
         request.check_rows(about.num_rows, name)
         skipped = request.first_row - 1
-        with _damage_reported(name):
+        with damage_reported(name):
             table = file.read([names[column] for column in request.columns]).slice(skipped)
             columns = {at: _plain(table[names[at]].combine_chunks(), name) for at in request.columns}
         return Body(np.arange(len(table)) + request.first_row, columns)
@@ -54,7 +54,7 @@ def parquet_sheet(name: str, content: bytes) -> Sheet:
 
 
 @contextmanager
-def _damage_reported(name: str) -> Iterator[None]:
+def damage_reported(name: str) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, UnicodeError):

@@ -1,4 +1,4 @@
-"""Stage 6: each stock's figures, checked and set out on the table's calendar."""
+"""Checking each stock's figures, and arranging them in one table of days by stocks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,15 +9,20 @@ import pandas as pd
 
 from baselcore.errors import InputError
 from baselcore.market.bounds import check_shape
-from baselcore.market.reader.dates import LONGEST_DAILY_STEP, UNIX_ZERO, usual_step
+from baselcore.market.checks import check_daily
+from baselcore.market.reader.dates import UNIX_ZERO
 
 SAME = 1e-9
-"""Two figures for one day agree if they differ by no more than this share."""
+"""Two figures for one day agree if they differ by no more than this share, which allows for float error."""
+
+
+class RepeatedFigureError(InputError):
+    """A stock has two different figures for one day."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """One stock's figures from one column, with the place in the body that each came from."""
+    """One stock's figures from one column, with the position of the row that each came from."""
 
     ticker: str
     column: int
@@ -26,13 +31,18 @@ class Series:
     values: np.ndarray
     percent: np.ndarray
 
+    def without(self, unwanted: np.ndarray) -> "Series":
+        """Return the series less the figures that `unwanted` marks."""
+        arrays = (self.places, self.days, self.values, self.percent)
+        return Series(self.ticker, self.column, *(array[~unwanted] for array in arrays))
+
 
 Where = Callable[[int, int], str]
-"""From a column and a place in the body to words that lead the user to that cell."""
+"""A function that describes a cell for an error message, given its column and its row's position."""
 
 
 def arrange(name: str, series: list[Series], where: Where) -> pd.DataFrame:
-    """Days by stocks. A figure may be given twice, but not with two values."""
+    """Return a table of days by stocks. A figure may be given twice, but not with two values."""
     by_ticker: dict[str, list[Series]] = {}
     for each in series:
         by_ticker.setdefault(each.ticker, []).append(each)
@@ -40,7 +50,7 @@ def arrange(name: str, series: list[Series], where: Where) -> pd.DataFrame:
         raise InputError(f"{name} has dates but no figures in the columns that were read. Check the export.")
     calendar = np.flatnonzero(np.bincount(np.concatenate([each.days for each in series])))
     check_shape(len(by_ticker), len(calendar), name)
-    _check_daily(name, calendar)
+    check_daily(name, calendar)
     figures = np.full((len(by_ticker), len(calendar)), np.nan)
     for target, (ticker, parts) in zip(figures, by_ticker.items(), strict=True):
         slots = [calendar.searchsorted(part.days) for part in parts]
@@ -49,31 +59,22 @@ def arrange(name: str, series: list[Series], where: Where) -> pd.DataFrame:
         for part, slot in zip(parts, slots, strict=True):
             if len(clashes := np.flatnonzero(~np.isclose(part.values, target[slot], rtol=SAME, atol=0))):
                 at = clashes[0]
-                raise InputError(
+                raise RepeatedFigureError(
                     f"{where(part.column, part.places[at])}: {ticker} on {date.fromordinal(part.days[at])} "
                     f"is given twice, as {target[slot[at]]:.10g} and as {part.values[at]:.10g}. Keep one "
                     "figure a stock a day."
                 )
         if len(own := calendar[~np.isnan(target)]) > 5:
-            _check_daily(f"{ticker} in {name}", own)
+            check_daily(f"{ticker} in {name}", own)
     return pd.DataFrame(
         figures.T, pd.DatetimeIndex((calendar - UNIX_ZERO).astype("datetime64[D]")), list(by_ticker)
     )
 
 
-def _check_daily(name: str, days: np.ndarray) -> None:
-    if (step := usual_step(days)) > LONGEST_DAILY_STEP:
-        how_often = "weekly" if 6 <= step <= 8 else "monthly" if 27 <= step <= 33 else "not daily"
-        raise InputError(
-            f"{name} is {how_often}: its dates are about {step:.0f} days apart. The Basel rules are "
-            "defined on daily losses, so export daily data."
-        )
-
-
 def impossible_figures(
     each: Series, values: str, units: str, signs: bool
 ) -> list[tuple[np.ndarray, str, str | None]]:
-    """Which figures cannot be what the table holds, why, and the setting that might be to blame."""
+    """List the possible faults: the figures that have each, its message, and the setting that may fix it."""
     if values == "prices":
         many = "values" if np.count_nonzero(each.values < 0) > 1 else None
         absurd = (each.values > 1e100) | (each.values < 1e-100)
