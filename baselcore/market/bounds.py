@@ -1,7 +1,9 @@
-"""The most data that is accepted. Each bound is checked before the memory it protects is taken."""
+"""Limits on the size of the data. Each one is checked before the memory that it protects is allocated."""
 
 from baselcore.errors import InputError
 
+# Higher limits would admit more data, but let one upload use up the memory that all users share. They are
+# round numbers, chosen by judgement: ten times the S&P 500, over a century of days, and 480 MB of floats.
 MAX_STOCKS = 5_000
 MAX_DAYS = 30_000
 MAX_CELLS = 60_000_000
@@ -23,7 +25,7 @@ def check_shape(stocks: int, days: int, name: str) -> None:
 
 
 def check_bytes(size: int, name: str) -> None:
-    """Refuse files that are too large as they stand."""
+    """Refuse files that are too large before they are unpacked."""
     if size > MAX_BYTES:
         raise InputError(
             f"{name} takes {size / 1e6:,.1f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB in all. "

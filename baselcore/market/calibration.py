@@ -1,4 +1,4 @@
-"""A fit of the simulator, set beside the returns that it was fitted to."""
+"""Comparing the tails of a fitted simulator with those of the returns that it was fitted to."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,10 @@ import pandas as pd
 from baselcore.market.fit import fit_kou
 from baselcore.market.kou import Regime
 
+# More simulated returns give smoother tails, and take longer. These are round numbers, chosen by judgement.
 _DRAWS = 4_000_000
 _LEAST_DAYS, _MOST_DAYS = 2_000, 20_000
+# The tails stop at the loss that this many real days exceed, because a rarer one would rest on a single day.
 _LEAST_CASES = 2
 
 

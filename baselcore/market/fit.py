@@ -14,17 +14,39 @@ from scipy.special import log_ndtr
 from baselcore.errors import InputError
 from baselcore.market.kou import STEP, KouModel
 
-LEAST_DAYS = 30
-_ROUNDS = 60
-_BINS = 96
+# These constants were chosen by judgement. The tests check that the fit recovers known parameters with them.
+LEAST_DAYS = 30  # With fewer days, the six parameters of a stock would be mostly noise.
+_EM_ITERATIONS = 60  # More iterations come closer to the maximum, and take proportionally longer.
+_BINS = 96  # More bins follow the returns more closely, and make each iteration slower.
 _MOST_JUMP_CHANCE = 0.15  # Beyond this, two jumps in a day are too common for the one-jump form.
+# A stronger prior steadies the jump sizes of stocks with few jumps, and biases those of the others.
 _PRIOR_JUMPS = 1.0
-_PRIOR_SIZE = 2.0  # In standard deviations of a day's return.
-_LEAST_SCALE = 1e-12
+_PRIOR_SIZE = 2.0  # The prior jump's size is in standard deviations of a day's return.
+_LEAST_SCALE = 1e-12  # A standard deviation below this is float error, so the stock does not move.
 
 
 def fit_kou(returns: pd.DataFrame) -> KouModel:
-    """Each column's parameters, and their correlation. Missing days are skipped."""
+    """Estimate Kou's jump diffusion for each stock, and the correlations between the stocks.
+
+    Parameters
+    ----------
+    returns : DataFrame
+        Simple daily returns as decimals, with a column for each stock and at least 30 returns in each.
+        Missing returns are skipped.
+
+    Returns
+    -------
+    KouModel
+        The yearly parameters of each stock. Its `simulate` draws returns, and its `typical` gives a `Regime`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import baselcore as bc
+    >>> model = bc.fit_kou(bc.sample_returns().loc["2019", ["KO", "XOM"]])
+    >>> model.simulate(100, np.random.default_rng(0)).shape
+    (100, 2)
+    """
     counts = returns.count()
     if returns.empty or counts.min() < LEAST_DAYS:
         who = f"{counts.idxmin()} has {counts.min()}" if len(counts) else "there are none"
@@ -41,7 +63,7 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
     width, chances, sizes = _maximise_likelihood(*_histogram(own / own_scale))
     width = np.sqrt(1 - own_scale**2 + (width * own_scale) ** 2)
     jump_chance = chances.sum(axis=0)
-    # A day with a jump holds slightly more than one on average, which the sizes had absorbed.
+    # A day with a jump has slightly more than one on average, so the fitted sizes are a little too large.
     jumps_a_day = -np.log1p(-jump_chance)
     sizes = sizes * own_scale * scale * jump_chance / jumps_a_day
     return KouModel(
@@ -49,7 +71,7 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
         volatility=moves * width * scale / np.sqrt(STEP),
         jump_rate=moves * jumps_a_day / STEP,
         up_chance=chances[0] / jump_chance,
-        # Under 2, a jump's simple return would have no variance.
+        # With a rate of 2 or less, the simple return of a jump would have infinite variance.
         up_rate=np.maximum(1 / sizes[0], 2.5),
         down_rate=1 / sizes[1],
         loadings=_loadings(np.nan_to_num(scores) * moves, width),
@@ -57,18 +79,18 @@ def fit_kou(returns: pd.DataFrame) -> KouModel:
 
 
 def _without_market(scores: np.ndarray) -> np.ndarray:
-    """What is left of each column after regressing it on the sum of the other columns."""
+    """Return the residuals of each column after regressing it on the sum of the other columns."""
     known = np.nan_to_num(scores)
-    # Clipping round the day's median keeps a crash, but not one stock's jump.
+    # Clipping around the day's median keeps a market crash, and removes a single stock's jump.
     middle = np.median(known, axis=1, keepdims=True)
-    tame = np.clip(known, middle - 2, middle + 2)
-    others = (tame.sum(axis=1, keepdims=True) - tame) * ~np.isnan(scores)
+    clipped = np.clip(known, middle - 2, middle + 2)
+    others = (clipped.sum(axis=1, keepdims=True) - clipped) * ~np.isnan(scores)
     slope = np.sum(known * others, axis=0) / np.maximum(np.sum(others**2, axis=0), _LEAST_SCALE)
     return scores - slope * others
 
 
 def _histogram(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each bin's mean and count, bins × stocks, so that a round of EM costs the same for any history."""
+    """Return each bin's mean and count, bins × stocks, so that EM costs the same for any history."""
     stocks = scores.shape[1]
     known = ~np.isnan(scores)
     values, stock = scores[known], np.nonzero(known)[1]
@@ -80,12 +102,12 @@ def _histogram(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _maximise_likelihood(points: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The normal part's width, and the daily chance and mean size of (up, down) jumps."""
+    """Return the normal part's standard deviation, and the daily chance and mean size of (up, down) jumps."""
     days, stocks = counts.sum(axis=0), counts.shape[1]
     sign = np.array([1.0, -1.0])[:, None, None]
     centre, width = np.zeros(stocks), np.full(stocks, 0.8)
     chances, sizes = np.full((2, stocks), 0.02), np.full((2, stocks), _PRIOR_SIZE)
-    for _ in range(_ROUNDS):
+    for _ in range(_EM_ITERATIONS):
         score = (points - centre) / width
         ratio = (width / sizes)[:, None]
         # Given the day's move, a jump is a normal of mean `shift`·width, cut off at zero.
@@ -111,7 +133,7 @@ def _maximise_likelihood(points: np.ndarray, counts: np.ndarray) -> tuple[np.nda
 
 
 def _loadings(scores: np.ndarray, width: np.ndarray) -> np.ndarray:
-    """Loadings that reproduce the stocks' covariances as far as the Brownian parts can carry them.
+    """Return loadings that reproduce the stocks' covariances as far as the Brownian parts can carry them.
 
     Jumps are independent, so all covariance between two stocks is Brownian: the correlation of the Brownian
     parts is that covariance over the two widths. Real stocks also jump together, which can push this past
@@ -125,7 +147,8 @@ def _loadings(scores: np.ndarray, width: np.ndarray) -> np.ndarray:
         values, vectors = np.linalg.eigh(correlation)
         loadings = vectors[:, values > 0] * np.sqrt(values[values > 0])
     else:
-        # The same matrix through its few directions: take the jumps' mean share off each eigenvalue.
+        # With more stocks than days, decompose the smaller matrix of days × days instead. Its diagonal
+        # cannot be reset, so subtract the jumps' mean share of the variance from each eigenvalue.
         values, vectors = np.linalg.eigh(scaled @ scaled.T)
         excess = max(float(np.mean(np.sum(scaled**2, axis=0) - 1)), 0.0) * stocks / days
         kept = values > excess + 1e-12

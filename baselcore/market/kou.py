@@ -10,11 +10,36 @@ from baselcore.settings import Settings
 from baselcore.units import TRADING_DAYS, Unit
 
 STEP = 1 / TRADING_DAYS
+# Larger blocks take more memory and fewer calls. This round number keeps each array to 8 MB. It decides the
+# order of the random draws, so changing it would change the returns that a seed gives.
 _BLOCK_CELLS = 1_000_000
 
 
 class Regime(Settings):
-    """The parameters of a typical stock in one kind of market. Rates and returns are per year."""
+    """The parameters of a typical stock in a normal or a stressed market, for `Simulator`.
+
+    Parameters
+    ----------
+    drift : float, default 0.10
+        The expected return in a year, jumps included, as a decimal.
+    volatility : float, default 0.24
+        The yearly volatility between jumps, as a decimal.
+    correlation : float, default 0.35
+        The correlation between two stocks' moves, leaving jumps aside.
+    jump_rate : float, default 6
+        The expected number of jumps in a year.
+    up_chance : float, default 0.45
+        The probability that a jump is upward.
+    up_rate, down_rate : float, default 30 and 27
+        One over the mean size of an upward and of a downward jump in the log price. 25 means about 4%.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> crash = bc.Regime(drift=-0.5, volatility=0.6)
+    >>> bc.Simulator(stocks=5, stressed=crash).stressed.volatility
+    0.6
+    """
 
     drift: Annotated[float, Unit.PERCENT] = Field(
         default=0.10,
@@ -61,7 +86,7 @@ class Regime(Settings):
 
 @dataclass(frozen=True, eq=False)
 class KouModel:
-    """Each field of `Regime` for each stock, with the correlation held as factor loadings.
+    """Kou's model for many stocks: an array for each field of `Regime`, with factor loadings for correlation.
 
     A day's log return is (drift - volatility²/2 - jump_rate·ζ)·Δ + volatility·√Δ·Z + the day's jumps, where
     Δ = 1/252 and ζ is the mean simple return of a jump, so the expected simple return is exp(drift·Δ) - 1.
@@ -79,9 +104,9 @@ class KouModel:
 
     @classmethod
     def around(cls, regime: Regime, traits: np.ndarray) -> "KouModel":
-        """Stocks that differ from the typical one by `traits`: stocks × 4, centred on zero.
+        """Build stocks that differ from the typical one by `traits`, an array of stocks × 4.
 
-        The columns move the drift, volatility, jump rate and market exposure. Zero is the typical stock.
+        Its columns shift the drift, volatility, jump rate and market exposure. Zeros give the typical stock.
         """
         drift, volatility, jump_rate, exposure = traits.T
         same = np.ones(len(traits))
@@ -103,7 +128,7 @@ class KouModel:
         return correlation
 
     def typical(self) -> Regime:
-        """The median of each parameter and the mean correlation, brought within `Regime`'s ranges."""
+        """Return the median of each parameter and the mean correlation, clipped to `Regime`'s ranges."""
         stocks = len(self.drift)
         pairs = np.sum(self.loadings.sum(axis=0) ** 2) - np.sum(self.loadings**2)
         values = {}
@@ -117,7 +142,7 @@ class KouModel:
         return Regime(**values)
 
     def simulate(self, days: int, rng: np.random.Generator) -> np.ndarray:
-        """Simple returns, days × stocks. Each day is drawn exactly, however many jumps it holds."""
+        """Draw simple returns, days × stocks. Each day is drawn exactly, however many jumps it holds."""
         returns = np.empty((days, len(self.drift)))
         self.fill(returns, rng)
         return returns
@@ -138,7 +163,7 @@ class KouModel:
             np.expm1(logs, out=block)
 
     def _add_jumps(self, logs: np.ndarray, rng: np.random.Generator) -> None:
-        # Given their number, Poisson arrivals are uniform in time: far fewer draws than one a stock a day.
+        # Draw the number of jumps, then a uniform day for each. That is much faster than a draw for each day.
         days, stocks = logs.shape
         stock = np.repeat(np.arange(stocks), rng.poisson(self.jump_rate * STEP * days))
         upward = rng.random(len(stock)) < self.up_chance[stock]

@@ -1,4 +1,4 @@
-"""Signs that a history is wrong: suspected splits, extreme returns and stale prices. Nothing is changed."""
+"""Flagging suspected splits, extreme returns and stale prices. A flag changes nothing in the data."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,16 +8,27 @@ import numpy as np
 import pandas as pd
 
 from baselcore.market.tickers import list_names
+from baselcore.market.zero_runs import runs_of
 
+# All these limits trade missed errors against false alarms, and were chosen by judgement. With them, the
+# bundled sample raises no flag, and 500 S&P stocks over 19 years raise fewer than 50.
 EXTREME_FALL = -0.40
-EXTREME_RISE = 2 / 3  # The rise that undoes such a fall.
+EXTREME_RISE = 2 / 3  # A rise of this size undoes an extreme fall.
 STALE_DAYS = 10
 _SPLITS = (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 50, 100)
+# The stock also makes an ordinary move on the day of a split, so the ratio is not exact.
 _SPLIT_TOLERANCE = 0.08
 # A fall of a third is common enough in a crash that a 3-for-2 split must fit more closely.
 _THREE_FOR_TWO_TOLERANCE = 0.02
+# The days around a move are calm if the median move of this many on each side is below this size.
 _CALM_DAYS = 10
 _CALM_MOVE = 0.03
+
+WHAT_IS_CHECKED = (
+    f"The checks look for a move like a stock split, a fall of {-EXTREME_FALL:.0%} or a rise of "
+    f"{EXTREME_RISE:.0%} in a day, and a price unchanged for {STALE_DAYS} days. They cannot see smaller "
+    "errors, missing dividends or a wrong ticker."
+)
 
 
 class Sign(StrEnum):
@@ -37,14 +48,14 @@ class Flag:
 
 
 def quality_flags(returns: pd.DataFrame) -> list[Flag]:
-    """Every flag: suspected splits first, then extreme returns, then stale prices."""
+    """Return every flag: suspected splits first, then extreme returns, then stale prices."""
     flags = []
     for ticker, column in zip(returns.columns, returns.to_numpy().T, strict=True):
         for at in np.flatnonzero((column < -0.3) | (column > EXTREME_RISE)):
-            if found := _judge_move(column, int(at)):
+            if found := _classify_move(column, int(at)):
                 flags.append(Flag(ticker, returns.index[at].date(), *found))
-        edges = np.flatnonzero(np.diff(column == 0, prepend=False, append=False))
-        starts, lengths = edges[::2], edges[1::2] - edges[::2]
+        starts, stops = runs_of(column == 0)
+        lengths = stops - starts
         if len(lengths) and lengths.max() >= STALE_DAYS:
             others = np.count_nonzero(lengths >= STALE_DAYS) - 1
             detail = f"Unchanged for {lengths.max()} days" + (f"; shorter spells: {others}" if others else "")
@@ -52,8 +63,11 @@ def quality_flags(returns: pd.DataFrame) -> list[Flag]:
     return sorted(flags, key=lambda flag: list(Sign).index(flag.sign))
 
 
-def _judge_move(column: np.ndarray, at: int) -> tuple[Sign, str] | None:
-    """A split is a move by a round ratio amid calm days; a real crash has wild neighbours."""
+def _classify_move(column: np.ndarray, at: int) -> tuple[Sign, str] | None:
+    """Return the flag and its text for a large move, if it deserves one.
+
+    A split is a move by a round ratio among calm days. The days around a real crash are volatile too.
+    """
     move = column[at]
     around = np.abs(np.r_[column[max(0, at - _CALM_DAYS) : at], column[at + 1 : at + 1 + _CALM_DAYS]])
     around = around[~np.isnan(around)]
@@ -69,7 +83,7 @@ def _judge_move(column: np.ndarray, at: int) -> tuple[Sign, str] | None:
 
 
 def summarise_flags(flags: list[Flag]) -> list[str]:
-    """One sentence for each kind of flag that was raised."""
+    """Return one sentence for each kind of flag that was raised."""
     found = {sign: [f"{flag.ticker} on {flag.day}" for flag in flags if flag.sign is sign] for sign in Sign}
     return [
         f"{sign}: {list_names(cases, 20)}. Check these, or exclude them."

@@ -18,11 +18,21 @@ SAMPLE_NOTICE = (
 
 
 class Sample(Settings):
-    """The bundled sample: 20 S&P 500 stocks from 2005 to 2022. It needs no network."""
+    """The bundled source of returns: 20 S&P 500 stocks from 2005 to 2022. It needs no network.
+
+    It has no settings, and is for demonstration only.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.Sample().load().select(["ko", "XOM"]).tickers
+    ('KO', 'XOM')
+    """
 
     kind: Literal["sample"] = "sample"
 
     def load(self, progress: Progress | None = None) -> Market:
+        """Return the sample as a `Market`. It loads at once, so `progress` is never called."""
         return _sample()
 
 
@@ -35,5 +45,18 @@ def _sample() -> Market:
 
 
 def sample_returns() -> pd.DataFrame:
-    """The daily returns of the bundled sample, a column a ticker. For demonstration only."""
+    """Return the daily returns of the bundled sample, which is for demonstration only.
+
+    Returns
+    -------
+    DataFrame
+        A new copy of the simple daily returns, as decimals, with a row for each date from 2005 to 2022 and a
+        column for each of 20 tickers.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.sample_returns().shape
+    (4528, 20)
+    """
     return _sample().returns.copy()

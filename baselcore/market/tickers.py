@@ -8,22 +8,22 @@ from baselcore.errors import InputError
 
 
 def ticker_key(ticker: str) -> str:
-    """What all spellings of one ticker share: `brk.b`, `BRK/B` and `BRK-B` give the same key."""
+    """Return a key that is the same for all spellings of a ticker, such as `brk.b`, `BRK/B` and `BRK-B`."""
     return re.sub(r"[./ ]", "-", ticker.strip().upper())
 
 
 def split_tickers(text: str) -> tuple[str, ...]:
-    """The tickers in a pasted list, each once, however they are separated."""
+    """Return the distinct tickers in a pasted list, however they are separated."""
     return tuple(dict.fromkeys(re.findall(r"""[^\s,;|"'\[\]]+""", text.upper())))
 
 
 def match_tickers(wanted: Iterable[str], known: Sequence[str], setting: str = "tickers") -> list[str]:
-    """The data's own spelling of each wanted ticker, each once and in the order given."""
+    """Return the wanted tickers as the data spells them, in the order given and without repeats."""
     return list(dict.fromkeys(spellings(wanted, known, setting).values()))
 
 
 def spellings(wanted: Iterable[str], known: Sequence[str], setting: str) -> dict[str, str]:
-    """For each wanted ticker, the data's own spelling of it."""
+    """Map each wanted ticker to the data's spelling of it, and refuse one that the data lacks."""
     wanted, exact = list(wanted), set(known)
     if exact.issuperset(wanted):
         return {name: name for name in wanted}
@@ -39,7 +39,7 @@ def spellings(wanted: Iterable[str], known: Sequence[str], setting: str) -> dict
 
 
 def list_names(names: Iterable[str], most: int = 8) -> str:
-    """Names as they read in a sentence: `A, B and C`, or `A, B and 12 more`."""
+    """Join names for a sentence, as `A, B and C`, or as `A, B and 12 more` if there are over `most`."""
     shown = list(names)
     if len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most:,} more"]

@@ -1,4 +1,4 @@
-"""From many files to one market."""
+"""Reading several files, and merging their histories into one market."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,14 +18,14 @@ from baselcore.market.reader.sheet import Sheet
 from baselcore.market.reader.table import NoTableError
 from baselcore.market.tickers import list_names
 
-# A file too short to show these follows the other files, if they agree.
-_SHARED_HABITS = ("date_order", "decimal_mark")
+# If a file is too short to settle one of these options, it takes the value that all the other files have.
+_SHARED_OPTIONS = ("date_order", "decimal_mark")
 
 
 def read_market(
     files: Sequence[tuple[str, bytes]], options: ReadOptions, progress: Progress | None = None
 ) -> Market:
-    """The market in some files, each given as its name and content. Tickers come in alphabetical order."""
+    """Read a market from files, each given as its name and content. Tickers come in alphabetical order."""
     name = files[0][0] if len(files) == 1 else f"{len(files)} files"
     histories, notes = _read_all(name, files, options, progress)
     all_prices = all(history.understood["values"] == "prices" for history in histories)
@@ -54,7 +54,7 @@ def _read_all(
                 tableless.append(error)
                 notes.append(f"{sheet.name} was passed over: it holds no history.")
             except InputError as error:
-                if error.setting not in _SHARED_HABITS:
+                if error.setting not in _SHARED_OPTIONS:
                     raise
                 doubtful.append((sheet, error))
             else:
@@ -68,14 +68,13 @@ def _read_all(
 
 
 def _read_like(others: list[History], sheet: Sheet, error: InputError, options: ReadOptions) -> History:
+    """Read an ambiguous sheet again, taking the option in doubt from the other sheets."""
     setting = error.setting or ""
-    habits = {history.understood[setting] for history in others} - {""}
-    if len(habits) != 1:
+    choices = {history.understood[setting] for history in others} - {""}
+    if len(choices) != 1:
         raise error
-    history = read_history(sheet, options.model_copy(update={setting: (habit := habits.pop())}))
-    note = (
-        f"{sheet.name} does not show its {setting.replace('_', ' ')}, so it follows the other files: {habit}."
-    )
+    history = read_history(sheet, options.model_copy(update={setting: (choice := choices.pop())}))
+    note = f"{sheet.name} does not show its {setting.replace('_', ' ')}, so it follows the other files: {choice}."
     return replace(history, notes=[*history.notes, note])
 
 

@@ -1,4 +1,4 @@
-"""Stage 1: from bytes to sheets. A file's content decides its format, whatever it is called."""
+"""Decoding a file's bytes into sheets. Its content decides the format, and its name does not."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ _UNREADABLE = {
 
 
 def decode(name: str, content: bytes, options: ReadOptions) -> Iterator[Sheet]:
-    """The sheets of a file: one, unless it is a workbook."""
+    """Yield the sheets of a file. Only a workbook has more than one."""
     check_bytes(len(content), name)
     if not content or content.isspace():
         raise InputError(f"{name} is empty. Export the data again.")

@@ -1,4 +1,4 @@
-"""Stage 4: numbers, in any common spelling. One decimal mark must fit the whole table."""
+"""Parsing numbers in any common spelling. One decimal mark must fit the whole table."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ _PATTERNS = {
     "point": _SPELLING.replace("G", ",").replace("D", r"\."),
     "comma": _SPELLING.replace("G", r"\.").replace("D", ","),
 }
+# The search for the decimal mark stops after this many cells have shown it. The number was chosen by
+# judgement, to outvote a few mistyped cells without scanning a large file twice.
 _ENOUGH_EVIDENCE = 200
 
 
@@ -29,7 +31,7 @@ class Numbers:
 
 
 def _bare(cells: pa.Array) -> pa.Array:
-    """Without currency and percent signs, in plain digits, and with (5) and 5- as -5."""
+    """Remove currency and percent signs, convert digits to ASCII, and rewrite (5) and 5- as -5."""
     if not pc.all(pc.string_is_ascii(cells)).as_py():
         cells = pc.replace_substring(pc.utf8_normalize(cells, "NFKC"), "−", "-")
     cells = pc.utf8_trim(pc.replace_substring_regex(cells, rf"\s*(?:{_CURRENCY}|%)\s*", ""), " \t'=\"")
@@ -41,18 +43,18 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
 
 
 def are_numbers(cells: Iterable[str]) -> np.ndarray:
-    """Which cells are numbers under either decimal mark."""
+    """Mark the cells that are numbers under either decimal mark."""
     bare = _bare(pa.array(list(cells), pa.string()))
     return _matches(bare, _PATTERNS["point"]) | _matches(bare, _PATTERNS["comma"])
 
 
 def are_missing(cells: Iterable[str]) -> np.ndarray:
-    """Which cells say that there is no figure."""
+    """Mark the cells that are empty or say that there is no figure, such as `n/a`."""
     return _matches(pa.array(list(cells), pa.string()), _MISSING)
 
 
 def detect_mark(columns: Iterable[pa.Array], point_is_usual: bool, name: str, scale_free: bool = True) -> str:
-    """`point` or `comma`, from the cells that only one of them can read; empty if no cell shows it.
+    """Return `point` or `comma`, judging by the cells that fit only one, or an empty text if none does.
 
     Where only ratios matter (`scale_free`), figures that are all written like 1.234 need no decision.
     """
@@ -86,7 +88,7 @@ def detect_mark(columns: Iterable[pa.Array], point_is_usual: bool, name: str, sc
 
 
 def parse_numbers(cells: pa.Array, mark: str) -> Numbers:
-    """A column's numbers, as written: a `%` sign is reported, not applied."""
+    """Parse a column's numbers as they are written. A `%` sign is reported, but does not divide by 100."""
     plain = _plain_numbers(cells) if mark != "comma" or pa.types.is_floating(cells.type) else None
     if plain is not None:
         infinite = np.isinf(plain)
@@ -102,7 +104,7 @@ def parse_numbers(cells: pa.Array, mark: str) -> Numbers:
 
 
 def _plain_numbers(cells: pa.Array) -> np.ndarray | None:
-    """The quick way, which serves most large files."""
+    """Convert a column of plain numbers in one fast cast, or return None if any cell needs more work."""
     try:
         if not pa.types.is_floating(cells.type):
             cells = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())

@@ -1,4 +1,4 @@
-"""Decoding Parquet files, once their true size is known to be bearable."""
+"""Decoding Parquet files, after checking their unpacked size."""
 
 import re
 from collections.abc import Iterator
@@ -14,12 +14,13 @@ from baselcore.errors import InputError
 from baselcore.market.bounds import check_unpacked
 from baselcore.market.reader.sheet import Body, Request, Row, Sheet
 
+# Parquet has no preamble, so a few rows are enough to recognise the layout. The number is by judgement.
 _HEAD_ROWS = 40
 _INDEX = "__index_level_"
 
 
 def parquet_sheet(name: str, content: bytes) -> Sheet:
-    """The columns of a Parquet file. Its rows are numbered from 1, below the headings."""
+    """Decode a Parquet file into a sheet. Its rows are numbered from 1, below the headings."""
     with damage_reported(name):
         file = pq.ParquetFile(pa.BufferReader(content))
         about = file.metadata
@@ -55,6 +56,7 @@ def parquet_sheet(name: str, content: bytes) -> Sheet:
 
 @contextmanager
 def damage_reported(name: str) -> Iterator[None]:
+    """Turn an error from reading a Parquet file into an `InputError`."""
     try:
         yield
     except (pa.ArrowException, OSError, UnicodeError):
@@ -68,14 +70,14 @@ def _is_row_counter(field: pa.Field) -> bool:
 
 
 def _levels(name: str) -> list[str]:
-    """pandas stores a heading of several levels as the text of a tuple, and an unnamed index by number."""
+    """Split a heading into its levels, which pandas stores as the text of a tuple."""
     if name.startswith("('") and name.endswith("')"):
         return re.findall("'([^']*)'", name)
     return ["" if name.startswith(_INDEX) else name]
 
 
 def _plain(column: pa.Array, name: str) -> pa.Array:
-    """Numbers as float64, and all else as text. A time stamp gives the date in its own zone."""
+    """Convert floats to float64 and all else to text. A time stamp becomes the date in its own zone."""
     kind = column.type
     if pa.types.is_dictionary(kind):
         longest = pc.max(pc.binary_length(column.dictionary.cast(pa.large_string()))).as_py() or 0

@@ -1,4 +1,4 @@
-"""What every kind of file is decoded into: numbered rows of cells."""
+"""The form into which every kind of file is decoded: numbered rows of cells."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,13 +13,15 @@ from baselcore.market.bounds import MAX_CELLS, MAX_DAYS
 Row = tuple[int, list[str]]
 """A row's number as its user sees it, and its cells."""
 
+# The layout is recognised from this many rows. More would allow a longer preamble, and slow every file down.
 _HEAD_ROWS = 300
+# Larger batches hold more Python strings in memory, and make fewer calls. Both numbers are by judgement.
 _BATCH_CELLS = 200_000
 
 
 @dataclass(frozen=True)
 class Request:
-    """The part of a sheet that is worth reading in full."""
+    """The rows and columns of a sheet to read in full. `row_a_day` is false for a long table."""
 
     first_row: int
     columns: Sequence[int]
@@ -57,7 +59,7 @@ class Sheet:
     """A text file, a Parquet file or one sheet of a workbook.
 
     `label` is the name that may hold a ticker, and `form` says how it was decoded. `rows` skips empty rows.
-    `point_is_usual` says that 1.234 means one and a bit unless something shows otherwise. A format that
+    `point_is_usual` says that the point in 1.234 is a decimal mark unless other cells disagree. A format that
     stores columns gives `read_columns`, and need list only its first rows.
     """
 
@@ -70,7 +72,7 @@ class Sheet:
     guessed_encoding: str = ""
 
     def head(self) -> list[Row]:
-        """The first rows, trimmed: enough to recognise the table before memory is spent on it."""
+        """Return the first rows with their cells trimmed, to recognise the table before reading all of it."""
         head: list[Row] = []
         size = 0
         for number, cells in self.rows():
@@ -82,6 +84,7 @@ class Sheet:
         return head
 
     def body(self, request: Request) -> Body:
+        """Read the requested columns in full."""
         if self.read_columns:
             return self.read_columns(request)
         numbers: list[np.ndarray] = []

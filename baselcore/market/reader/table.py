@@ -1,4 +1,4 @@
-"""Stage 2: finding the table in a sheet, below any title or preamble, by its column of dates."""
+"""Finding the table in a sheet, below any title or preamble, by its column of dates."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ from baselcore.market.reader.words import DATE_WORDS, TICKER_WORDS, word
 
 
 class NoTableError(InputError):
-    """A sheet holds nothing like a history. Among a workbook's other sheets, it is passed over."""
+    """A sheet holds no table with dates. It is skipped if the workbook has another sheet that does."""
 
 
 @dataclass(frozen=True)
@@ -38,17 +38,18 @@ class Table:
         return not any(row[column] for row in self.sample)
 
     def is_text(self, column: int) -> bool:
-        """Whether the sample of a column holds mostly words."""
+        """Say whether the sample of a column holds mostly words."""
         cells = [row[column] for row in self.sample]
         numbers = are_numbers(cells)
         return bool((~numbers & ~are_missing(cells)).sum() > numbers.sum())
 
     def dates_for(self, column: int) -> int:
-        """The column that dates `column`."""
+        """Return the column that holds the dates for `column`."""
         return max((at for at in self.date_columns if at < column), default=self.date_columns[0])
 
 
 def find_table(sheet: Sheet) -> Table:
+    """Find the headings, the first row of data and the date columns, from the first rows of `sheet`."""
     head = sheet.head()
     width = max((len(cells) for _, cells in head), default=0)
     rows = [cells + [""] * (width - len(cells)) for _, cells in head]
@@ -60,8 +61,8 @@ def find_table(sheet: Sheet) -> Table:
     if _lacks_corner(head, start, column):
         rows[start - 1] = ["", *rows[start - 1][:-1]]
     headings = rows[start - 1]
-    twins = [at for at in dated if word(headings[at]) == word(headings[column])]
-    return Table(sheet, rows[:start], rows[start:], head[start][0], sorted(twins))
+    date_columns = [at for at in dated if word(headings[at]) == word(headings[column])]
+    return Table(sheet, rows[:start], rows[start:], head[start][0], sorted(date_columns))
 
 
 def _date_heading_rank(rows: list[list[str]], column: int) -> int:
@@ -74,7 +75,7 @@ def _dated_columns(name: str, rows: list[list[str]]) -> list[int]:
     down, across = Counter(column for _, column in found), Counter(at for at, _ in found)
     if len(across) == 1 and len(down) > 2:
         raise NoTableError(f"{name} has its dates along a row. Transpose it, so that each row is a day.")
-    # A serial number is a date only under a heading that says so, or where nothing else is.
+    # A serial number counts as a date only under a date heading, or if the sheet has no other dates.
     headed = {at for row in rows[:40] for at, cell in enumerate(row) if word(cell) in DATE_WORDS[:-2]}
     for column in headed or ({0} if rows and max(down.values(), default=0) < len(rows) / 2 else ()):
         down[column] = sum(is_date(row[column], counts=True) for row in rows)
@@ -86,10 +87,10 @@ def _dated_columns(name: str, rows: list[list[str]]) -> list[int]:
 
 
 def _first_data_row(rows: list[list[str]], column: int) -> int:
-    """The row after the headings. Neither a date in a preamble nor a mistyped first date may move it."""
+    """Return the row after the headings, even if the preamble has a date or the first date is mistyped."""
     dated = [at for at, row in enumerate(rows) if is_date(row[column], counts=True)]
     headed = [at for at, row in enumerate(rows[: dated[-1]]) if word(row[column]) in DATE_WORDS]
-    # A heading row is as full as the data. `Date, 2024-01-05` in a preamble is not.
+    # A row such as `Date, 2024-01-05` belongs to the preamble, and is not the row of headings.
     headed = [at for at in headed if not any(map(is_date, rows[at]))]
     if headed:
         top = headed[0] + 1
@@ -119,7 +120,7 @@ def _holds_figures(row: list[str], column: int, headed: bool) -> bool:
 
 
 def _lacks_corner(head: list[Row], start: int, column: int) -> bool:
-    """R writes no heading over its row names, which leaves the headings one cell short."""
+    """Say whether the headings are one cell short, as when R writes no heading over its row names."""
     headings = head[start - 1][1]
     if column > 0 or word(headings[0]) in DATE_WORDS or not re.match(r"[A-Z\d]+\b", headings[0]):
         return False

@@ -12,7 +12,7 @@ import charset_normalizer
 from baselcore.errors import InputError
 from baselcore.market.reader.sheet import Row, Sheet
 
-# In order of trust: a comma may be a decimal mark, and a space may be anything.
+# The most reliable separator comes first. A comma may be a decimal mark, and spaces occur inside cells.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -22,19 +22,20 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+# These limits stop a malformed file early. They are round numbers above what a table within `bounds` needs.
 _LONGEST_LINE = 1_000_000
 _MOST_LINES = 20_000_000
 
 
 def text_sheet(name: str, content: bytes, encoding: str | None = None) -> Sheet:
-    """The rows of a CSV, TSV or other text file."""
+    """Decode a CSV, TSV or other text file into a sheet."""
     if max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES:
         raise InputError(f"{name} has more than {_MOST_LINES:,} lines. Use fewer stocks or days.")
     stated = encoding is not None
     encoding = _checked(name, content, encoding) if encoding else _detect_encoding(name, content)
     separator = _detect_separator(list(islice(filter(str.strip, _lines(name, content, encoding)), 100)))
 
-    # A heading may hold a line break, but an unclosed quote takes whole rows into its cell without a word.
+    # A heading may hold a line break. But a cell that holds a row of data comes from an unclosed quote.
     swallowed_row = re.compile(rf"(?m)\n(?=.*\d)(?=.*{re.escape(separator)})")
 
     def rows() -> Iterator[Row]:
@@ -94,7 +95,7 @@ def _detect_encoding(name: str, content: bytes) -> str:
         raise InputError(f"{name} is not text, an xlsx workbook or Parquet. Save it as one of those.")
     if _decodes(content, "utf-8"):
         return "utf-8"
-    # Lone accents and currency signs are Western. Only runs of high bytes give a detector enough to go on.
+    # Assume a Western code page for single non-ASCII bytes. The detector is reliable only on runs of them.
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[:200_000])
     if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
         guess = charset_normalizer.from_bytes(b" ".join(words[:500]), cp_isolation=_CODE_PAGES).best()
@@ -104,7 +105,7 @@ def _detect_encoding(name: str, content: bytes) -> str:
 
 
 def _detect_separator(lines: list[str]) -> str:
-    """The most trusted separator that splits most of the lines that any of them splits."""
+    """Return the first of `_SEPARATORS` that splits at least 60% as many lines as the best of them does."""
     bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
     splits = {mark: sum(mark in line.strip(f"{mark} \n") for line in bare) for mark in _SEPARATORS}
     return next(mark for mark, count in splits.items() if count >= 0.6 * max(splits.values()))

@@ -1,4 +1,4 @@
-"""Decoding xlsx workbooks, once their true size is known to be bearable."""
+"""Decoding xlsx workbooks, after checking their unpacked size."""
 
 import io
 import re
@@ -16,12 +16,13 @@ from baselcore.market.reader.options import ReadOptions
 from baselcore.market.reader.sheet import Row, Sheet
 from baselcore.market.tickers import list_names
 
+# A higher limit admits larger sheets, at tens of bytes of memory for each cell. It was chosen by judgement.
 _MOST_SHEET_CELLS = 20_000_000
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})(\d{1,12})""")
 
 
 def workbook_sheets(name: str, content: bytes, options: ReadOptions) -> Iterator[Sheet]:
-    """The sheet that `options` names, or else every visible one."""
+    """Yield the sheet that `options` names, or else every visible one."""
     try:
         _check_size(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))

@@ -1,4 +1,4 @@
-"""What the data comes to: a sentence, a few figures, and the prices."""
+"""The summary at the top of the Data page: a sentence, a few figures, and a chart of the prices."""
 
 import streamlit as st
 
@@ -8,6 +8,7 @@ from baselcore.dashboard.panels.data import loaded
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.binding import bind
+from baselcore.market.quality import WHAT_IS_CHECKED
 from baselcore.risk.windows import Windows
 
 
@@ -29,8 +30,8 @@ def headline() -> None:
             view.Stat(
                 "Stocks to check",
                 f"{len(flagged):,}",
-                "See Quality, below" if flagged else "No sign of a wrong price",
-                "Stocks in use with a suspected split, an extreme return or a stale price.",
+                "See Quality, below" if flagged else "No split, jump or stale price found",
+                f"The stocks in use that the checks flagged. {WHAT_IS_CHECKED}",
             ),
         ],
     )

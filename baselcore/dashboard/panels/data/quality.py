@@ -1,4 +1,4 @@
-"""Stocks that look wrong or were left out, and excluding them."""
+"""The Quality panel, which lists the stocks that were flagged or left out, and lets the user act on them."""
 
 import pandas as pd
 import streamlit as st
@@ -9,7 +9,7 @@ from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.market import Market
 from baselcore.market.gaps import CARRY_DAYS
-from baselcore.market.quality import Flag, Sign
+from baselcore.market.quality import WHAT_IS_CHECKED, Flag, Sign
 from baselcore.market.tickers import match_tickers
 
 
@@ -40,9 +40,10 @@ def _exclude(tickers: list[str]) -> None:
 
 def _flags(flags: list[Flag], excluded: list[str]) -> None:
     if not flags:
-        view.section("Flags", "No suspected split, extreme return or stale price was found.")
+        view.section("Flags", f"Nothing was flagged. {WHAT_IS_CHECKED}")
         return
     view.section("Flags", "A real crash can look like a split, so nothing is changed unless you exclude it.")
+    st.caption(WHAT_IS_CHECKED)
     splits = [flag.ticker for flag in flags if flag.sign is Sign.SPLIT and flag.ticker not in excluded]
     if splits:
         both = list(dict.fromkeys([*excluded, *splits]))

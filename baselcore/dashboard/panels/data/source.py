@@ -15,6 +15,9 @@ from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.market.tickers import match_tickers
 
 KINDS = {"sample": "Sample", "yahoo": "S&P 500 and Yahoo", "files": "My files", "simulator": "Simulator"}
+# With the default seed, equal weights gain 108% in the crisis. With this one they lose 28%, and it is the
+# lowest seed with which they also lose at 20, 50 and 350 stocks.
+FIRST_SIMULATION = Simulator(seed=3)
 
 
 def draw() -> None:
@@ -45,7 +48,7 @@ def _switch(kind: str) -> None:
     if kind in plan.earlier:
         draft.use(**plan.earlier[kind])
     elif kind in ("sample", "simulator"):
-        draft.use(Sample() if kind == "sample" else Simulator())
+        draft.use(Sample() if kind == "sample" else FIRST_SIMULATION)
 
 
 def _sample() -> None:
@@ -91,7 +94,7 @@ def _simulator() -> None:
 
 def _settings() -> Simulator:
     source = state.study().source
-    return source if isinstance(source, Simulator) else Simulator()
+    return source if isinstance(source, Simulator) else FIRST_SIMULATION
 
 
 def _regime(name: str) -> Regime:
