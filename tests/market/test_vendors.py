@@ -145,7 +145,8 @@ def french(table):
 
 
 def test_stacked_tables_get_a_question_and_an_answer_settles_it():
-    text = f"From CRSP.\n\n Value Weighted\n{french(2 * RETURNS)}\n Equal Weighted\n{french(RETURNS)}\nCopyright\n"
+    text = f"From CRSP.\n\n Value Weighted\n{french(2 * RETURNS)}\n Equal Weighted\n{french(RETURNS)}"
+    text += "\nCopyright\n"
     with pytest.raises(InputError, match=r"1 \(Value Weighted\) and 2 \(Equal Weighted\)") as question:
         read(text)
     assert question.value.setting == "table"

@@ -74,7 +74,8 @@ def _read_like(others: list[History], sheet: Sheet, error: InputError, options: 
     if len(choices) != 1:
         raise error
     history = read_history(sheet, options.model_copy(update={setting: (choice := choices.pop())}))
-    note = f"{sheet.name} does not show its {setting.replace('_', ' ')}, so it follows the other files: {choice}."
+    option = setting.replace("_", " ")
+    note = f"{sheet.name} does not show its {option}, so it follows the other files: {choice}."
     return replace(history, notes=[*history.notes, note])
 
 
