@@ -12,12 +12,16 @@ NOT_FOUND = {"chart": {"result": None, "error": {"code": "Not Found", "descripti
 
 
 class FakeYahoo:
-    """Serves `prices`. `replies` holds a status and body to send instead, by symbol."""
+    """Serves `prices`. `replies` holds, by symbol, a status and body to send instead, or an error to raise.
+
+    `session_end` is when the current trading session ends. The quoted close is 5 above the adjusted one.
+    """
 
     def __init__(self, prices):
         self.prices = dict(prices.items())
         self.replies = {}
         self.exchanges = {}
+        self.session_end = None
         self.offline = False
         self.asked = Counter()
 
@@ -27,8 +31,12 @@ class FakeYahoo:
             self.asked[symbol] += 1
         if self.offline:
             raise CurlConnectionError("Could not connect")
-        if symbol is None:
+        if "/v7/finance/quote" in url:  # yfinance asks here when the chart has no time zone.
+            status, body = 401, {"finance": {"result": None, "error": {"code": "Unauthorized"}}}
+        elif symbol is None:
             status, body = 200, "crumb" if "getcrumb" in url else "{}"
+        elif isinstance(self.replies.get(symbol), Exception):
+            raise self.replies[symbol]
         elif symbol in self.replies:
             status, body = self.replies[symbol]
         else:
@@ -50,6 +58,10 @@ class FakeYahoo:
             "exchangeTimezoneName": zone,
             "validRanges": ["1d", "max"],
         }
+        if self.session_end is not None:
+            end = int(self.session_end.timestamp())
+            regular = {"start": end - 23_400, "end": end, "timezone": "EDT", "gmtoffset": -14_400}
+            meta["currentTradingPeriod"] = {"regular": regular}
         quote = dict.fromkeys(("open", "high", "low", "close"), raw) | {"volume": [100] * len(raw)}
         indicators = {"quote": [quote], "adjclose": [{"adjclose": closes}]}
         result = {"meta": meta, "timestamp": [int(at.timestamp()) for at in opens], "indicators": indicators}

@@ -1,20 +1,27 @@
+import shutil
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from curl_cffi.requests.exceptions import ConnectionError as CurlConnectionError
+from curl_cffi.requests.exceptions import Timeout
 
 from baselcore.errors import InputError
 from baselcore.market import Yahoo
-from baselcore.market.sp500 import SURVIVORS
+from baselcore.market.sp500 import SURVIVORS, describe_list, list_date
 from baselcore.market.yahoo import BACK_OFF_SECONDS
 from baselcore.market.yahoo_cache import cache_folder, recall, store
 from baselcore.market.yahoo_request import Outcome
+from baselcore.study import Study
 from tests.market.fake_yahoo import FakeYahoo
 from tests.market.histories import PRICES, assert_right
 
 THREE = Yahoo(symbols=tuple(PRICES))
 TOO_MANY = (429, "Too Many Requests")
+SERVER_ERROR = (500, {"chart": {"result": None, "error": {"code": "Internal", "description": "Try later"}}})
 
 
 @pytest.fixture
@@ -23,6 +30,8 @@ def yahoo(monkeypatch):
     server.waits = []
     monkeypatch.setattr("curl_cffi.requests.Session.request", server.request)
     monkeypatch.setattr("baselcore.market.yahoo.sleep", server.waits.append)
+    # yfinance follows up an unknown symbol with a second kind of request, but only twice in a process.
+    monkeypatch.setattr("yfinance.base._tz_info_fetch_ctr", 0)
     return server
 
 
@@ -137,6 +146,130 @@ def test_a_cache_that_cannot_be_written_loses_nothing(yahoo):
     market = THREE.load()
     assert_right(market)
     assert "could not be cached" in market.notes[0]
+
+
+@pytest.mark.parametrize(("subunit", "currency"), [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILA", "ILS")])
+def test_prices_in_subunits_are_valued_in_whole_units(yahoo, subunit, currency):
+    yahoo.exchanges = {"LOW": ("Europe/London", subunit), "NA": ("Europe/London", currency)}
+    yahoo.prices["LOW"] = PRICES["LOW"] * 1495 / PRICES["LOW"].iloc[-1]
+    for _ in ("downloaded", "cached"):
+        market = Yahoo(symbols=["LOW", "NA"]).load()
+        assert market.currency == currency and not any("mixed" in note for note in market.notes)
+        assert market.prices["LOW"].iloc[-1] == pytest.approx(14.95)
+        assert market.quoted.iloc[-1].tolist() == pytest.approx([15, PRICES["NA"].iloc[-1] + 5])
+    book = Study(holdings={"LOW": 100, "Cash": 1500}, holdings_unit="shares", cash_rate=0)
+    assert book.current_weights(market)["LOW"] == pytest.approx(0.5, abs=0.001)
+
+
+def test_mixed_currencies_have_no_one_currency_until_a_selection_does(yahoo):
+    yahoo.exchanges["LOW"] = ("Europe/London", "GBp")
+    market = THREE.load()
+    assert market.currency is None and market.currencies == {"LOW": "GBP", "NA": "USD", "TRUE": "USD"}
+    assert market.select(exclude=["LOW"]).currency == "USD"
+
+
+def test_unknown_symbols_followed_by_a_401_do_not_end_the_download(yahoo):
+    download = Yahoo(symbols=["X1", "X2", "X3", *PRICES]).download()
+    assert download.failures == {Outcome.UNKNOWN: ["X1", "X2", "X3"]}
+
+
+@pytest.mark.parametrize("seen_before", [False, True])
+@pytest.mark.parametrize("reply", [SERVER_ERROR, (401, {"finance": {"error": "Unauthorized"}})])
+def test_a_fault_at_yahoo_is_not_blamed_on_the_spelling(yahoo, reply, seen_before):
+    symbol = f"S{reply[0]}{seen_before:d}"
+    if seen_before:  # yfinance then knows the time zone, and fails in another place.
+        yahoo.prices[symbol] = PRICES["NA"]
+        Yahoo(symbols=[symbol], start="2023-01-01").load()
+    yahoo.replies[symbol] = reply
+    download = Yahoo(symbols=[symbol, "NA"]).download()
+    assert download.failures == {Outcome.BAD_REPLY: [symbol]}
+    assert "spelling" not in download.explain_failures()[0]
+
+
+def test_a_known_symbol_with_one_price_is_not_called_unknown(yahoo):
+    yahoo.prices["NA"] = PRICES["NA"].iloc[:1]
+    assert THREE.download().failures == {Outcome.NO_PRICES: ["NA"]}
+
+
+def test_one_timeout_or_lost_connection_costs_one_symbol(yahoo):
+    yahoo.replies = {"SLOW": Timeout("timed out"), "CUT": CurlConnectionError("reset")}
+    download = Yahoo(symbols=["SLOW", "LOW", "CUT", "NA", "TRUE"]).download()
+    assert download.failures == {Outcome.TIMED_OUT: ["SLOW"], Outcome.OFFLINE: ["CUT"]}
+    assert_right(download.market())
+
+
+def test_three_timeouts_in_a_row_end_the_download(yahoo):
+    yahoo.replies = dict.fromkeys("ABCD", Timeout("timed out"))
+    assert Yahoo(symbols=list("ABCD")).download().failures == {Outcome.TIMED_OUT: list("ABCD")}
+    assert set(yahoo.asked) == set("ABC")
+
+
+@pytest.mark.parametrize(
+    ("time", "end_given", "last"),
+    [("12:00", True, 8), ("16:05", True, 8), ("17:00", True, 9), ("17:00", False, 8)],
+)
+def test_todays_bar_is_kept_only_after_the_close(yahoo, monkeypatch, time, end_given, last):
+    now = pd.Timestamp(f"2023-06-09 {time}", tz="America/New_York")
+    monkeypatch.setattr("baselcore.market.yahoo_request._now", lambda: now)
+    yahoo.session_end = now.replace(hour=16, minute=0) if end_given else None
+    assert THREE.load().returns.index[-1].date() == recall("NA").last_day == date(2023, 6, last)
+
+
+def test_an_exchange_that_is_still_open_gets_no_zero_return_beside_one_that_has_closed(yahoo, monkeypatch):
+    now = pd.Timestamp("2023-06-09 12:00", tz="America/New_York")
+    monkeypatch.setattr("baselcore.market.yahoo_request._now", lambda: now)
+    yahoo.prices["T.T"], yahoo.exchanges["T.T"] = PRICES["NA"], ("Asia/Tokyo", "JPY")
+    assert Yahoo(symbols=["NA", "T.T"]).load().returns.index[-1] == pd.Timestamp("2023-06-08")
+
+
+def cache_until(symbol, day, fetched):
+    Yahoo(symbols=[symbol]).load()
+    whole = recall(symbol)
+    store(symbol, replace(whole, prices=whole.prices.loc[:day], fetched=date.fromisoformat(fetched)))
+
+
+def test_a_stale_history_is_fetched_again_beside_fresh_ones(yahoo):
+    cache_until("NA", "2023-06-06", fetched="2023-06-07")
+    assert_right(THREE.load())
+
+
+@pytest.mark.parametrize(("day", "fetched"), [("2023-06-06", "2023-06-07"), ("2023-05-19", "2023-05-20")])
+def test_a_stale_history_that_stays_stale_ends_the_data_and_names_the_remedy(yahoo, day, fetched):
+    THREE.load()
+    cache_until("NA", day, fetched)
+    yahoo.asked.clear()
+    market = THREE.load()
+    np.testing.assert_allclose(market.returns, PRICES.loc[:day].pct_change().iloc[1:])
+    assert f"ends on {day}" in market.notes[0] and "refresh" in market.notes[0] and not yahoo.asked
+    with pytest.raises(InputError, match=r"NA end too early.*refresh"):
+        Yahoo(symbols=tuple(PRICES), start="2023-06-07").load()
+    assert_right(THREE.download(refresh=True).market())
+
+
+def test_a_delisted_stock_does_not_end_the_data(yahoo):
+    THREE.load()
+    cache_until("NA", "2023-05-10", fetched="2023-06-01")
+    assert THREE.load().returns.index[-1] == PRICES.index[-1]
+
+
+def test_a_cache_that_the_first_release_wrote_opens_whole(yahoo):
+    shutil.copytree(Path(__file__).parent / "released_cache", cache_folder(), dirs_exist_ok=True)
+    market = Yahoo(symbols=[*PRICES, "VOD.L"]).load()
+    assert not yahoo.asked and market.quoted is None
+    assert_right(market.select(PRICES))
+    np.testing.assert_allclose(market.prices, PRICES.assign(**{"VOD.L": PRICES["LOW"] / 100}))
+
+    # That release also cached the bar of a session that was still open.
+    store("NA", replace(recall("NA"), fetched=date(2023, 6, 9)))
+    assert_right(market := THREE.load())
+    assert "NA may have been cached before that day's close" in market.notes[0]
+    market = THREE.download(refresh=True).market()
+    np.testing.assert_allclose(market.quoted["NA"], PRICES["NA"] + 5)
+
+
+def test_the_sp500_list_has_a_date():
+    assert date(2026, 3, 1) <= list_date() <= date.today()
+    assert f"{list_date():%B %Y}" in describe_list()
 
 
 @pytest.mark.live

@@ -24,7 +24,7 @@ _ADOPTED = "data.fetch.adopted"
 
 def draw() -> None:
     _picker()
-    st.caption(escape(sp500.SURVIVORS))
+    st.caption(escape(f"{sp500.describe_list()} {sp500.SURVIVORS}"))
     symbols = draft.current().symbols
     job = running.find(_JOB, symbols)
     _buttons(symbols, job.result if job and job.done else None, busy=bool(job and job.active))
@@ -97,7 +97,7 @@ def _buttons(symbols: tuple[str, ...], last: Download | None, busy: bool) -> Non
         st.button(label, key="data.get", type="primary", on_click=_fetch, args=(False,), disabled=not idle)
         hint = "Replace the histories that were cached before today."
         st.button("Refresh", key="data.refresh", help=hint, on_click=_fetch, args=(True,), disabled=not idle)
-        if last and Outcome.OFFLINE in last.failures:
+        if last and last.failures.keys() & {Outcome.OFFLINE, Outcome.TIMED_OUT}:
             st.button("Use the sample", key="data.offline", on_click=draft.use, args=(Sample(),))
         st.caption(f"Symbols chosen: {len(symbols):,}")
 
