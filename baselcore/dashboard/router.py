@@ -1,6 +1,6 @@
 """The frame around every page: navigation, the link, the sidebar and errors.
 
-A page is a file in `pages/` with a line in `PAGES`. The least is:
+A page is a file in `pages/` with a line in `PAGES`. The smallest page is:
 
     from baselcore.dashboard import router
     from baselcore.dashboard.jobs import solving
@@ -11,8 +11,8 @@ A page is a file in `pages/` with a line in `PAGES`. The least is:
     solution, figures = solving.portfolio()
     view.table(figures.weights.to_frame(), "weights")
 
-`state` has the study and what follows from it, `controls` edits settings, `running` does long work and
-`view` has the pieces to show. A page need not catch an `InputError`.
+`state` gives the study and what is computed from it, `controls` draws widgets for settings, `running` runs
+long jobs, and `view` draws results. The router shows any `InputError` that a page raises.
 """
 
 import threading
@@ -23,8 +23,8 @@ import streamlit as st
 from baselcore.dashboard.frame import sidebar
 from baselcore.dashboard.frame.logo import ICON
 from baselcore.dashboard.jobs import running
-from baselcore.dashboard.state import links, session
-from baselcore.dashboard.widgets import receipts, view
+from baselcore.dashboard.state import recovery, session
+from baselcore.dashboard.widgets import binding, view
 from baselcore.dashboard.widgets.markup import escape
 
 PAGES = {
@@ -53,39 +53,45 @@ def guard(page_file: str) -> None:
 
 
 def route(folder: Path, cold: bool = False) -> None:
-    """Draw the page that the address names."""
+    """Draw the page that the address names. `cold` says that a page called this, and not `app.py`."""
     st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=320)
     user = session.current()
-    session.release_on_disconnect(user.token, user)
+    recovery.watch_connection(user.token, user)
     if not user.pages:
-        user.study, user.notices = links.from_query(st.query_params.to_dict())
+        recovery.start(user)
         st.session_state["home_by_name"] = (st.context.url or "").rstrip("/").endswith(f"/{HOME}")
     page = _navigate(folder, user)
+    if user.page not in ("", page.url_path or HOME):
+        user.warnings.clear()
     user.page = page.url_path or HOME
-    user.visit = page.url_path, cold
-    user.cut_short, user.drawing = user.drawing, True
+    user.widget_scope = page.url_path, cold
+    user.last_run_interrupted, user.run_in_progress = user.run_in_progress, True
     user.watched.clear()
     st.set_page_config(page_title=f"{page.title} · Basel Allocator")
-    if (query := links.to_query(user.study)) != st.query_params.to_dict():
-        st.query_params.from_dict(query)
+    at_risk = recovery.sync(user)
 
-    # Always one container, so that a notice does not shift the page's elements and redraw them all.
+    # The container is always drawn, so that a notice does not shift the page's elements and redraw them all.
     with st.container():
         for notice in user.notices:
             st.error(escape(notice), icon=":material/error:")
+        view.warnings([*at_risk, *user.warnings])
+        if user.warnings:
+            st.button("Dismiss", key="dismiss", type="tertiary", on_click=user.warnings.clear)
         finish_sidebar = sidebar.draw()
     user.notices = []
-    receipts.draw("sidebar")
+    with st.container():
+        recovery.set_cookie(user)
+    binding.draw_receipt("sidebar")
     _thread.routing = True
     try:
         with view.guarded("page.remedy"):
             page.run()
     finally:
         _thread.routing = False
-    receipts.draw("page")
+    binding.draw_receipt("page")
     with st.sidebar:
         running.elsewhere()
-    user.cut_short = user.drawing = False
+    user.last_run_interrupted = user.run_in_progress = False
     finish_sidebar()
 
 

@@ -119,11 +119,11 @@ def test_what_a_session_keeps_levels_off():
     app, sizes = open_page(**SMALL | {"tickers": ()}, source=Simulator(stocks=3, days=800), rule="none"), []
     for seed in range(1, 7):
         change(app, source=Simulator(stocks=3, days=800, seed=seed))
-        shelves = app.session_state["session"].shelves
-        sizes.append([len(shelves[name]) for name in ("source", "market", "scenarios", "problem")])
+        caches = app.session_state["session"].caches
+        sizes.append([len(caches[name]) for name in ("source", "market", "scenarios", "problem")])
     assert sizes[-1] == sizes[-3]
     app.session_state["session"].release()
-    assert not shelves
+    assert not caches
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.state import links
+from baselcore.dashboard.state.store import KEEP_HOURS
 from baselcore.dashboard.widgets import view
 from baselcore.errors import InputError
 from baselcore.market import Files
@@ -15,7 +16,11 @@ def draw() -> None:
     if links.is_linkable(study):
         st.caption("The address bar holds these settings, with any holdings. Copy it to share them.")
     else:
-        st.caption("A link cannot carry uploaded files or very long settings. Save the study to share it.")
+        st.caption(
+            "A link cannot carry uploaded files or very long settings. The server keeps them for this "
+            f"browser for up to {KEEP_HOURS} hours, so a reload restores them, but not results. Save the "
+            "study to keep or share it."
+        )
     if isinstance(study.source, Files):
         note = "Without it, the study names each file and its digest, and needs the same files to open."
         bundle = st.toggle("Include the data", True, key="bundle", help=note, persist_state="session")

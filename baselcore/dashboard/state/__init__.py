@@ -1,4 +1,4 @@
-"""What the server keeps for one browser tab: its study, and what is computed from it."""
+"""One browser tab's study, and the market, scenarios and problem that are computed from it."""
 
 from baselcore.dashboard.state.derived import key, market, problem, reload, scenarios, whole_market
 from baselcore.dashboard.state.settings import adopt, changed, notify, study, undo, update

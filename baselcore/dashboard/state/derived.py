@@ -1,7 +1,7 @@
 """The market, scenarios and problem of a study, each cached on a full digest of its inputs.
 
-Each function takes the current study or another, such as a pinned one. It raises `InputError` for the router
-to show.
+Each function uses the current study, unless `of` gives another, such as a pinned one. Bad input raises an
+`InputError`, which the router shows.
 """
 
 import hashlib
@@ -18,13 +18,13 @@ from baselcore.study import Study
 
 
 def whole_market(of: Study | None = None) -> Market:
-    """All that the source holds, before `tickers` and `exclude` choose from it."""
+    """Return every stock of the source, before `tickers` and `exclude` are applied."""
     chosen = of or study()
     return session.remember("source", _source_key(chosen), lambda: _load(chosen), keep=2)
 
 
 def market(of: Study | None = None) -> Market:
-    """The chosen stocks."""
+    """Return the market of the chosen stocks."""
     chosen = of or study()
     whole = whole_market(chosen)
     found = _source_key(chosen), whole.digest, chosen.tickers, chosen.exclude
@@ -32,11 +32,12 @@ def market(of: Study | None = None) -> Market:
 
 
 def reload() -> None:
-    """Forget what was loaded, or failed to load, so that the next redraw asks the source again."""
-    session.current().shelves.clear()
+    """Clear the cached data and errors, so that the next rerun loads the source again."""
+    session.current().caches.clear()
 
 
 def scenarios(of: Study | None = None) -> Scenarios:
+    """Return the windows, the risk sample and the expected returns."""
     chosen = of or study()
     stocks = market(chosen)
     found = _source_key(chosen), stocks.digest, chosen.scenario_key
@@ -44,6 +45,7 @@ def scenarios(of: Study | None = None) -> Scenarios:
 
 
 def problem(of: Study | None = None) -> Problem:
+    """Return the problem to solve."""
     chosen = of or study()
     return session.remember(
         "problem", key(of=chosen), lambda: chosen.problem(market(chosen), scenarios(chosen)), keep=3
@@ -51,7 +53,7 @@ def problem(of: Study | None = None) -> Problem:
 
 
 def key(*extra: object, of: Study | None = None) -> str:
-    """A digest of the data, the settings in use, and the `repr` of anything else a result depends on."""
+    """Return a cache key: a digest of the data, the settings in use, and the `repr` of `extra`."""
     chosen = of or study()
     return _digest(market(chosen).digest, chosen.key, extra)
 

@@ -1,4 +1,4 @@
-"""A study as the query of a link: each setting that differs from its default, under its own name."""
+"""Convert a study to and from the query of a link, which lists the settings that are not at default."""
 
 import json
 from collections.abc import Mapping
@@ -11,13 +11,13 @@ from baselcore.study import Study
 
 # Proxies commonly refuse a request line above 8,000 characters.
 _LONGEST = 7_000
-_UNLINKED = "unlinked"
+UNLINKED = "unlinked"
 
 
 def to_query(study: Study) -> dict[str, str]:
-    """The query that restores a study or, where none can, one that says so when it is opened."""
+    """Return the query that restores a study. If no link can carry the study, the query only says so."""
     if isinstance(study.source, Files):
-        return {_UNLINKED: "files"}
+        return {UNLINKED: "files"}
     default = Study()
     names = {name for name, value in study if value != getattr(default, name)}
     settings = study.model_dump(mode="json", include=names)
@@ -25,16 +25,17 @@ def to_query(study: Study) -> dict[str, str]:
         source = study.source.model_dump(mode="json", exclude_defaults=True)
         settings["source"] = {"kind": study.source.kind, **source}
     query = {name: _as_text(value) for name, value in settings.items()}
-    return query if len(urlencode(query)) <= _LONGEST else {_UNLINKED: "long"}
+    return query if len(urlencode(query)) <= _LONGEST else {UNLINKED: "long"}
 
 
 def is_linkable(study: Study) -> bool:
-    return _UNLINKED not in to_query(study)
+    """Say whether a link can carry the whole study."""
+    return UNLINKED not in to_query(study)
 
 
 def from_query(query: Mapping[str, str]) -> tuple[Study, list[InputError]]:
-    """The study in a link, and a message for each part that could not be used and keeps its default."""
-    if _UNLINKED in query:
+    """Return the study in a link, and an error for each damaged setting, which keeps its default."""
+    if UNLINKED in query:
         message = (
             "This link was made from uploaded files or very long settings, which a link cannot carry. These "
             "are the opening settings. Open the saved study, or upload the files again."
@@ -58,7 +59,7 @@ def from_query(query: Mapping[str, str]) -> tuple[Study, list[InputError]]:
 
 
 def _without_fault(settings: dict[str, Any], error: InputError) -> dict[str, Any]:
-    """An error may name a setting inside the source, or none, so each is also tried alone."""
+    """Drop the setting that caused an error. The error may not name it, so each is also tried alone."""
     sound = {name: value for name, value in settings.items() if _is_valid(name, value)}
     if len(sound) == len(settings):
         return {n: v for n, v in settings.items() if n != error.setting} if error.setting in settings else {}

@@ -8,7 +8,7 @@ from baselcore.study import Study
 
 
 def study() -> Study:
-    """The current settings."""
+    """Return the current settings."""
     return session.current().study
 
 
@@ -17,6 +17,7 @@ def adopt(new: Study) -> None:
     user = session.current()
     if new is not user.study:
         user.study, user.previous = new, user.study
+        user.overwrites += 1
 
 
 def undo() -> None:
@@ -25,7 +26,7 @@ def undo() -> None:
 
 
 def changed(old: Study, **changes: Any) -> Study:
-    """A checked copy. A risk budget does not outlive its measure, as the next may have another unit."""
+    """Return a validated copy. A new risk measure clears the risk budget, as it may have another unit."""
     if changes.get("risk", old.risk) != old.risk:
         changes.setdefault("b0", None)
     return old.replace(**changes)
@@ -34,7 +35,7 @@ def changed(old: Study, **changes: Any) -> Study:
 def update(**changes: Any) -> None:
     """Change some settings, as in `st.button(..., on_click=update, kwargs={"c0": 0.3})`.
 
-    If one is refused nothing changes, and the next redraw says why.
+    If a value is rejected, nothing changes, and the next rerun shows the error.
     """
     try:
         adopt(changed(study(), **changes))
@@ -43,5 +44,5 @@ def update(**changes: Any) -> None:
 
 
 def notify(error: InputError) -> None:
-    """Show an error from a callback at the top of the next redraw."""
+    """Show an error from a callback at the top of the next rerun."""
     session.current().notices.append(error)

@@ -1,4 +1,4 @@
-"""Controls made from the declarations of settings, so that no page repeats a title, a unit or a range."""
+"""Widgets built from the declarations of settings, so that no page repeats a title, a unit or a range."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -19,13 +19,13 @@ from baselcore.settings import Settings
 
 Group = TypeVar("Group", bound=Settings)
 Form = tuple[Widget, Any, Callable[[Any], Any], dict[str, Any]]
-"""A widget, the value as it shows it, the way back from that, and the widget's options."""
+"""A widget, the value to show in it, the function that parses an entered value, and the widget's options."""
 
-_LARGEST_NUMBER = 2**53 - 1  # that a browser holds exactly
+_LARGEST_NUMBER = 2**53 - 1  # A browser cannot hold a larger integer exactly.
 
 
 def setting(name: str, key: str | None = None, *, default: Any = None, **options: Any) -> None:
-    """A control for one setting of the study. Its key is `PAGE.name`, unless another is given.
+    """Draw a control for one setting of the study. Its key is `PAGE.name`, unless another is given.
 
     `default` is the value in force while the setting is None. `options` go to the widget.
     """
@@ -43,7 +43,7 @@ def setting(name: str, key: str | None = None, *, default: Any = None, **options
 def field(
     get: Callable[[], Group], name: str, put: Callable[[Group], object], key: str, **options: Any
 ) -> None:
-    """A control for a field of any settings. `get` gives the settings, and `put` takes a checked copy."""
+    """Draw a control for a field of any settings. `get` returns them, and `put` stores a changed copy."""
 
     def change(new: Any) -> None:
         put(type(get())(**{**dict(get()), name: new}))
@@ -52,7 +52,7 @@ def field(
 
 
 def kept(key: str, default: Group, names: Iterable[str] = ()) -> Group:
-    """A page's own settings, which last as long as the session. Draws a control for each of `names`."""
+    """Return a page's own settings, which last for the session, and draw a control for each of `names`."""
     for name in names:
         field(
             lambda: st.session_state.get(key, default),
@@ -97,7 +97,7 @@ def _number(spec: Field, value: float | None) -> Form:
     options: dict[str, Any] = (
         {"step": 1} if kind is int else {"step": 0.5 if spec.unit else 0.1, "format": "%g"}
     )
-    # The range always takes in the value, which may have come from a link or a saved study.
+    # The range always includes the value, which may have come from a link or a saved study.
     for name, end, pick in (("min_value", spec.least, min), ("max_value", spec.greatest, max)):
         if end is not None and abs(end) < _LARGEST_NUMBER:
             options[name] = kind(end if shown is None else pick(end, shown))
@@ -111,7 +111,7 @@ def _same(value: Any) -> Any:
 
 
 def _period(spec: Field, value: Period | str | None) -> Form:
-    """Two dates to type and, where words may stand for them, the named stress periods to choose from."""
+    """Use a text box for a period or, if the setting also accepts words, a list of the stress periods."""
 
     def written(period: Period | str | None) -> str:
         return period if isinstance(period, str) else " to ".join(map(str, period or ()))

@@ -8,7 +8,7 @@ from baselcore.dashboard.widgets import view
 
 
 def tabs(key: str, panels: Mapping[str, Callable[[], None]]) -> None:
-    """The open tab is remembered across page switches."""
+    """Draw a tab for each panel, and run the open one. The open tab is remembered across page switches."""
     kept = f"{key}:kept"
 
     def remember() -> None:

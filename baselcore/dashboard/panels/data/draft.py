@@ -1,42 +1,27 @@
 """A source that is being put together. The study keeps its old data until the new data has loaded."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
-
-import streamlit as st
 
 from baselcore.dashboard import state
+from baselcore.dashboard.state import session
+from baselcore.dashboard.state.session import Draft
 from baselcore.market import Files, Source, Yahoo
 from baselcore.market.tickers import ticker_key
 
-_KEY = "data.draft"
-
-
-@dataclass
-class Draft:
-    """`basis` is the study's source as this page last left it. `earlier` holds each kind's last settings."""
-
-    basis: Source
-    kind: str
-    files: Files | None = None
-    symbols: tuple[str, ...] = ()
-    earlier: dict[str, dict[str, Any]] = field(default_factory=dict)
-
 
 def current() -> Draft:
-    """The draft, begun afresh if the source was changed elsewhere, as by opening a saved study."""
-    source = state.study().source
-    draft = st.session_state.get(_KEY)
+    """Return the draft. It starts afresh if the source was changed elsewhere, as by opening a study."""
+    user = session.current()
+    source, draft = user.study.source, user.draft
     if draft is None or draft.basis is not source:
-        draft = st.session_state[_KEY] = Draft(source, source.kind, earlier=draft.earlier if draft else {})
+        draft = user.draft = Draft(source, source.kind, earlier=draft.earlier if draft else {})
         draft.files = source if isinstance(source, Files) else None
         draft.symbols = source.symbols if isinstance(source, Yahoo) else ()
     return draft
 
 
 def use(source: Source, tickers: tuple[str, ...] = (), exclude: tuple[str, ...] = ()) -> None:
-    """Make `source` the study's. The old source and its choice of stocks are kept for a change of mind."""
+    """Make `source` the study's source. The old one and its stocks are kept, in case the user goes back."""
     draft, old = current(), state.study()
     draft.earlier[old.source.kind] = {"source": old.source, "tickers": old.tickers, "exclude": old.exclude}
     state.update(source=source, tickers=tickers, exclude=exclude)
@@ -45,7 +30,7 @@ def use(source: Source, tickers: tuple[str, ...] = (), exclude: tuple[str, ...] 
 
 
 def use_loaded(source: Source, known: Iterable[str]) -> None:
-    """`use`, for data that holds the `known` tickers. A refresh or one more file keeps the exclusions."""
+    """Use a source that holds the `known` tickers, and keep the choices of stocks that still apply."""
     old = state.study()
     keys = set(map(ticker_key, known)) if source.kind == old.source.kind else set()
     kept = (tuple(name for name in names if ticker_key(name) in keys) for names in (old.tickers, old.exclude))
