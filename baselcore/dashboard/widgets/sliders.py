@@ -1,4 +1,4 @@
-"""A cap or the target return: a box, a slider, and the range that can be met."""
+"""The control for a cap or the target return: a slider, a number box, and the feasible range."""
 
 import math
 from collections.abc import Callable
@@ -33,7 +33,7 @@ class Track:
     decimals: int
 
     def position(self, shown: float) -> float:
-        """How far along, in percent."""
+        """Return where a value lies on the slider, in percent of its length."""
         return min(max(100 * (shown - self.low) / (self.high - self.low), 0), 100)
 
 
@@ -46,13 +46,13 @@ def field_of(study: Study, name: str) -> Field:
 
 
 def draw(name: str, problem: Problem | None) -> Callable[[], None]:
-    """Draw `c0`, `r0`, `b0` or one cap. The step returned adds the range, which takes solves of its own."""
+    """Draw `c0`, `r0`, `b0` or one cap. Return a function that adds its feasible range, which is slower."""
     study = state.study()
     spec, key = field_of(study, name), f"cap.{name}" if name in study.cap else name
 
     def put(shown: float) -> None:
         current = state.study()
-        if key == name or name in current.cap:  # a slow browser may report a cap that has been removed
+        if key == name or name in current.cap:  # A slow browser may report a cap that has been removed.
             state.adopt(current.with_value(name, spec.stored(shown)))
 
     def box(default: float | None, label: str, **options: Any) -> None:
@@ -84,7 +84,7 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
         strip = st.container()
         st.space(12)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            # This narrow, the box has no room for a button that clears it, so it has a default.
+            # The box is too narrow for a button that clears it. Giving it a default removes that button.
             narrow = {"label_visibility": "collapsed", "width": 84, "value": spec.shown(bound)}
             box(bound, f"Exact value of {spec.label}", **narrow)
             note = st.container()
@@ -98,7 +98,7 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
 
 
 def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
-    """The ends depend on the data and not on other limits, so that they stay put under the hand."""
+    """Choose the slider's ends from the data, so that they do not move when another limit changes."""
     scenarios = problem.scenarios
     if limit.measure is None:
         low, high = scenarios.mean.min(), scenarios.mean.max()
@@ -127,7 +127,7 @@ def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
 
 
 def _band(track: Track, limit: Limit, found: Reach | None) -> str:
-    """A strip below the slider: hatched where nothing fits, strong where the limit costs something."""
+    """Return the HTML of a strip that is hatched where the limit is infeasible, and dark where it binds."""
     fill = "transparent"
     if found is not None:
         edge, slack = (_from_tight_end(track, limit, bound) for bound in (found.edge, found.slack))

@@ -26,7 +26,7 @@ _TOOLBAR = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2
 
 
 class Halt(Exception):
-    """Ends a page early. Unlike `st.stop`, it lets the router finish the sidebar."""
+    """Raise this to end a page early. Unlike `st.stop`, it lets the router finish the sidebar."""
 
 
 class Stat(NamedTuple):
@@ -39,7 +39,7 @@ class Stat(NamedTuple):
 
 
 def title(name: str, question: str = "") -> None:
-    """A page's name, and the question that it answers."""
+    """Draw a page's name, and the question that the page answers."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(escape(name), anchor=False, width="content")
         if question:
@@ -47,6 +47,7 @@ def title(name: str, question: str = "") -> None:
 
 
 def section(name: str, note: str = "") -> None:
+    """Draw a heading, with an optional note below it."""
     with st.container(gap=None):
         st.subheader(escape(name), anchor=False)
         if note:
@@ -54,12 +55,13 @@ def section(name: str, note: str = "") -> None:
 
 
 def headline(sentence: str, stats: Sequence[Stat] = ()) -> None:
-    """A page's answer in one sentence, and a few figures."""
+    """Draw a page's answer in one sentence, followed by a few figures."""
     st.markdown(f"## {escape(sentence)}", anchors=False)
     figures(stats)
 
 
 def figures(stats: Sequence[Stat]) -> None:
+    """Draw a row of cards, one for each figure."""
     for column, stat in zip(st.columns(len(stats)) if stats else (), stats, strict=True):
         column.metric(
             escape(stat.label),
@@ -72,7 +74,7 @@ def figures(stats: Sequence[Stat]) -> None:
 
 
 def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> Any:
-    """`alt` says what the chart shows, for a screen reader. `options`, such as `on_select`, go on."""
+    """Draw a chart. `alt` describes it for a screen reader, and `options` go to `st.plotly_chart`."""
     return st.plotly_chart(figure, key=key, alt=alt, config=_TOOLBAR, **options)
 
 
@@ -84,13 +86,13 @@ def table(
     download: pd.DataFrame | bool = True,
     **options: Any,
 ) -> None:
-    """A table, and a button for `name.csv`, which holds `download` if that is another table.
+    """Draw a table, and a button that downloads it as `name.csv`. `download` may be another table to save.
 
     Numbers show two decimals, unless `formats` has a printf format for their column.
     """
     decimal = {str(column): "%.2f" for column in frame.select_dtypes("float")}
     columns = {c: st.column_config.NumberColumn(format=f) for c, f in {**decimal, **(formats or {})}.items()}
-    # Streamlit fits a column to its usual cell, which clips the few long texts that matter.
+    # Streamlit sizes a column for its typical cell, which would cut off the longest texts.
     for column, texts in frame.select_dtypes("str").items():
         if (longest := texts.str.len().max()) > len(str(column)):
             columns[str(column)] = st.column_config.TextColumn(width=int(24 + _LETTER_PIXELS * longest))
@@ -100,7 +102,7 @@ def table(
         "hide_index": unnamed,
         "column_config": columns,
         "placeholder": "",
-        "width": "content",  # stretched, a number drifts from its heading
+        "width": "content",  # In a stretched table, a number is far from its heading.
         "alt": f"Table of {words}",
     }
     st.dataframe(frame, **shown | options)
@@ -110,7 +112,7 @@ def table(
 
 
 def download_button(label: str, make: Any, file_name: str, mime: str, **options: Any) -> None:
-    """`make` gives the bytes. It runs on the click, on a thread that cannot use `state`."""
+    """Draw a download button. `make` returns the bytes on a click, in a thread that cannot use `state`."""
     shown: dict[str, Any] = {
         "key": f"download.{file_name}",
         "icon": ":material/download:",
@@ -120,7 +122,7 @@ def download_button(label: str, make: Any, file_name: str, mime: str, **options:
 
 
 def warnings(texts: Iterable[str]) -> None:
-    """A few warnings in full, and any more folded away."""
+    """Show the first two warnings, and put any others in an expander."""
     texts = list(dict.fromkeys(texts))
     for text in texts[:2]:
         st.warning(escape(text), icon=":material/warning:")
@@ -130,14 +132,14 @@ def warnings(texts: Iterable[str]) -> None:
 
 
 def page_link(name: str, label: str) -> None:
-    """A link to another page, by its file name."""
+    """Draw a link to another page, given by its file name."""
     user = session.current()
     if name in user.pages and name != user.page:
         st.page_link(user.pages[name], label=escape(label))
 
 
 def impossible(solution: Solution, key: str = "resolve", of: Study | None = None) -> None:
-    """The answer to a request that nothing fits: why, and a button for each change that works.
+    """Explain why no portfolio meets the limits, and offer a button for each change that would work.
 
     `of` is the study that was solved, if that is the current one with another model.
     """
@@ -162,21 +164,22 @@ def impossible(solution: Solution, key: str = "resolve", of: Study | None = None
 
 def _resolve(asked: Study, solved: Study, conflicts: Sequence[Conflict]) -> None:
     try:
-        if state.study() == asked:  # or the click crossed with a change, and its figure is out of date
+        # If the study has changed since the button was drawn, the button's figure is out of date.
+        if state.study() == asked:
             state.adopt(solved.resolving(*conflicts).replace(model=asked.model))
     except InputError as refusal:
         state.notify(refusal)
 
 
 def rule_notice(*rules: Measure | None) -> None:
-    """What some rules leave out, by default the study's own, and that this is no filing."""
+    """Say what the rules (by default the study's) leave out, and that this is not a regulatory filing."""
     chosen = [rule for rule in rules or state.study().measures if rule and rule.leaves_out]
     notes = dict.fromkeys(f"{rule.label}: {rule.leaves_out}" for rule in chosen)
     st.caption(escape(" ".join([*notes, DISCLAIMER])))
 
 
 def error(fault: InputError, key: str = "remedy") -> None:
-    """A message about bad input, with a button for its remedy and a link to the page of its setting."""
+    """Show an input error, with a button that applies its remedy and a link to its setting's page."""
     st.error(escape(fault), icon=":material/error:")
     fields = Study.model_fields
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -206,7 +209,7 @@ def _in_words(name: str, value: Any) -> str:
     return (
         f"Set {what} to {value}"
         if isinstance(value, str | float | int) or name == "as_of"
-        else f"Mend {what}"
+        else f"Correct {what}"
     )
 
 

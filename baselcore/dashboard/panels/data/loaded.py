@@ -1,4 +1,7 @@
-"""What has loaded so far. The top of the page reports an error once; the panels work round it."""
+"""Access to the data for panels that must still be drawn when it fails to load.
+
+The top of the page shows the error, so the panels do not repeat it.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -13,7 +16,7 @@ Value = TypeVar("Value")
 
 
 def if_ready(step: Callable[[], Value]) -> Value | None:
-    """The result of a step of `state`, or None while it is in error."""
+    """Return the result of a function of `state`, or None if it raises an `InputError`."""
     try:
         return step()
     except InputError:
@@ -21,10 +24,11 @@ def if_ready(step: Callable[[], Value]) -> Value | None:
 
 
 def flags(market: Market) -> list[Flag]:
+    """Return the market's quality flags, which are cached."""
     return session.remember("flags", market.digest, lambda: quality_flags(market.returns), keep=2)
 
 
 def chosen_stocks() -> Market | None:
-    """The chosen stocks with the excluded ones among them, so that those can be brought back."""
+    """Return the chosen stocks including the excluded ones, so that the user can restore those."""
     study = state.study()
     return if_ready(lambda: state.market(study.replace(exclude=())))

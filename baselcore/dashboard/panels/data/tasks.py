@@ -1,4 +1,4 @@
-"""The Data page's long work. It runs in a worker, which never imports Streamlit."""
+"""The Data page's slow tasks. They run in a worker process, so this module must not import Streamlit."""
 
 import pandas as pd
 

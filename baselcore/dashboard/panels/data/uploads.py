@@ -1,4 +1,4 @@
-"""The user's own files: what was understood of them, and a question where that is in doubt."""
+"""Uploading files, showing how they were read, and asking the user where they are ambiguous."""
 
 import streamlit as st
 

@@ -113,7 +113,7 @@ def _fetch(refresh: bool) -> None:
 def _outcome(download: Download) -> None:
     if download.closes and st.session_state.get(_ADOPTED) is not download:
         st.session_state[_ADOPTED] = download
-        # The study names only what arrived, so that no other page waits on Yahoo.
+        # The study lists only the symbols that were downloaded, so that no other page makes a request.
         state.reload()
         draft.use_loaded(Yahoo(symbols=tuple(download.closes), start=download.start), download.closes)
         st.rerun()
