@@ -102,7 +102,7 @@ def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
     if not isinstance(gauge, Charge):
         raise InputError(f"{rule.label} is not a capital rule. Give one such as Basel3().", "rule")
     held = stocks["weight"].to_numpy()
-    parts = tuple(_part(term, held) for term in gauge.terms)
+    parts = tuple(_part(term.in_worst_period(held), held) for term in gauge.terms)
     return Capital(rule, parts, _greatest_first(stocks.assign(charge=gauge.contributions(held))))
 
 
@@ -136,7 +136,7 @@ def under_rules(
         except InputError as error:
             capital, span, note = np.nan, "", f"Not computed. {error}"
         else:
-            spans = (_span(run.dates) for run in gauge.runs)
+            spans = (_span(run.dates) for run in gauge.in_worst_period(held.to_numpy()).runs)
             capital, span, note = gauge.value(held.to_numpy()), " and ".join(spans), rule.leaves_out
         row = {"rule": rule.label, "capital": capital, **(in_money(capital, value) if value else {})}
         rows[rule.name] = row | {"settings": settings_of(rule), "period": span, "note": note}

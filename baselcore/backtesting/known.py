@@ -23,7 +23,7 @@ def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Pr
 
     `held` are the weights as they have drifted. Turnover counts from them.
     """
-    # The worst twelve months are those of what is held now or, for a study without holdings, equal weights.
+    # With the worst stress, Ỹ and μ draw on the worst period for what is held now, or else for equal weights.
     stressed = (held / held.sum()).to_dict() if study.holdings and held is not None else {}
     study = study.replace(as_of=market.returns.index[-1], holdings=stressed, holdings_unit="weights")
     scenarios = study.scenarios(market)

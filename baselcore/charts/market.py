@@ -40,7 +40,7 @@ def prices_chart(
         figure.add_scatter(
             x=prices.index, y=prices[ticker], name=plain(ticker), line={"color": line, "width": 1.3}
         )
-    for run in (scenarios.normal, scenarios.stressed) if scenarios else ():
+    for run in (scenarios.normal, scenarios.fixed_stressed) if scenarios else ():
         figure.add_vrect(
             f"{run.dates[0]:%Y-%m-%d}",
             f"{run.dates[-1]:%Y-%m-%d}",

@@ -7,7 +7,16 @@ from baselcore.market import Market
 from baselcore.model import Figures, Limit, Problem, Solution
 from baselcore.study import Study
 
-_FIGURES = ("objective", "risk", "capital", "expected_return", "turnover", "violation", "weights")
+_FIGURES = (
+    "objective",
+    "risk",
+    "capital",
+    "stress_period",
+    "expected_return",
+    "turnover",
+    "violation",
+    "weights",
+)
 
 
 def solution_document(study: Study, market: Market, problem: Problem, solution: Solution) -> dict[str, Any]:

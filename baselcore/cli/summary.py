@@ -8,6 +8,7 @@ from baselcore.analysis.portfolio import holdings, trades_from_holdings
 from baselcore.cli.console import print_table, say
 from baselcore.market import Market
 from baselcore.model import Figures, Problem, Solution
+from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
 from baselcore.reports.columns import labelled
 from baselcore.risk.rules import DISCLAIMER
@@ -22,8 +23,8 @@ def print_solution(
     scenarios, value = problem.scenarios, study.value(market)
     say(f"{solution.status.replace('_', ' ').capitalize()}. {solution.message}")
     say(
-        f"{market.name}: {len(scenarios.tickers)} assets as of {scenarios.as_of}, stressed from "
-        f"{scenarios.stress[0]} to {scenarios.stress[1]}. Solver {solution.solver}, {solution.seconds:.2f} s."
+        f"{market.name}: {len(scenarios.tickers)} assets as of {scenarios.as_of}. Stress period: "
+        f"{describe_stress(scenarios)}. Solver {solution.solver}, {solution.seconds:.2f} s."
     )
     _print_figures(problem, figures, value)
     _print_limits(problem, solution)

@@ -6,13 +6,16 @@ import numpy as np
 
 from baselcore.market.tickers import list_names
 from baselcore.model.problem import Problem
+from baselcore.model.stress_periods import understated_charges
+from baselcore.risk import Array
 from baselcore.risk.charge import Charge
 
 _LATE_START = timedelta(days=60)
 
 
-def cautions(problem: Problem) -> tuple[str, ...]:
-    scenarios, found = problem.scenarios, []
+def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
+    """Return the warnings about a problem and, if it has an answer, about those weights."""
+    scenarios, found = problem.scenarios, understated_charges(problem, weights)
     tickers = np.array(scenarios.tickers)[scenarios.is_stock]
     days = min((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=len(tickers))
     if len(tickers) > days:
@@ -50,5 +53,11 @@ def cautions(problem: Problem) -> tuple[str, ...]:
     if scenarios.stressed.dates[-1].date() > scenarios.as_of:
         found.append(
             f"The stress period ends after the as-of date, {scenarios.as_of}, so this uses hindsight."
+        )
+    first = scenarios.stressed.dates[0]
+    if scenarios.seeks_worst_stress and first > scenarios.history.index[0] + _LATE_START:
+        found.append(
+            f"The worst stress period was sought only from {first.date()}, as most of the stocks have no "
+            "earlier returns. An earlier period may be worse."
         )
     return tuple(found)

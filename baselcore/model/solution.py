@@ -9,7 +9,9 @@ import pandas as pd
 
 from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
 from baselcore.model.problem import Problem
+from baselcore.model.stress_periods import stress_period
 from baselcore.risk import Array
+from baselcore.risk.stress import Period
 
 
 class Status(StrEnum):
@@ -64,6 +66,7 @@ class Figures:
     turnover: float | None
     violation: float
     limits: tuple[LimitUse, ...]
+    stress_period: Period | None = None
 
     @classmethod
     def of(
@@ -84,6 +87,7 @@ class Figures:
             None if problem.held is None else problem.turnover(vector),
             problem.violation(vector),
             tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
+            problem.rule and stress_period(problem, problem.rule, vector),
         )
 
     @property
@@ -139,6 +143,11 @@ class Solution:
     @property
     def capital(self) -> float | None:
         return self.figures.capital if self.figures else None
+
+    @property
+    def stress_period(self) -> Period | None:
+        """The first and last day of the stress period behind `capital`, if its rule has one."""
+        return self.figures.stress_period if self.figures else None
 
     @property
     def expected_return(self) -> float | None:

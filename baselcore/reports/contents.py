@@ -11,6 +11,7 @@ from baselcore.analysis import capital, portfolio
 from baselcore.market import DataFile, Market, Sample
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.model import Figures, Problem, Solution
+from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
 from baselcore.risk import Measure
 from baselcore.risk.rules import DISCLAIMER
@@ -126,7 +127,7 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
     resolved: dict[str, Any] = {
         "tickers": scenarios.tickers,
         "as_of": scenarios.as_of,
-        "stress": "{} to {}".format(*scenarios.stress),
+        "stress": describe_stress(scenarios),
         "r0": problem.min_return,
         "b0": study.limit("b0", scenarios) if study.uses("b0") else None,
         **study.replace(cap={}).parameters_in_force(),

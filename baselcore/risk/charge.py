@@ -60,6 +60,10 @@ class Charge:
         falling_root(excess, 1, abs(value) + abs(limit))
         return [ranked.lowered(split[0]) for (_, ranked), split in zip(pairs, splits, strict=True)]
 
+    def in_worst_period(self, weights: Array) -> Self:
+        """Return this charge over the stress period in which it is greatest for a portfolio."""
+        return replace(self, terms=tuple(term.in_worst_period(weights) for term in self.terms))
+
     def thinned(self, most: int) -> Self:
         """An approximation from at most `most` windows a term."""
         return replace(self, terms=tuple(replace(t, windows=t.windows.thinned(most)) for t in self.terms))
@@ -117,6 +121,9 @@ class Spread:
             if variance <= max(limit, 0)
             else self._shrunk(stacks[0], np.sqrt(max(limit, 0) / variance))
         )
+
+    def in_worst_period(self, weights: Array) -> Self:
+        return self
 
     def thinned(self, most: int) -> Self:
         return self

@@ -8,6 +8,7 @@ import pandas as pd
 from baselcore.errors import InputError
 from baselcore.risk.stress import Period
 from baselcore.risk.windows import Array
+from baselcore.units import TRADING_DAYS
 
 # A period may start or end in a weekend, a holiday or a closure of the exchange.
 CALENDAR_SLACK = timedelta(days=7)
@@ -81,6 +82,33 @@ def stressed_days(dates: pd.DatetimeIndex, stress: Period, windows: int) -> Arra
             "stress",
         )
     return days
+
+
+def searched_days(table: pd.DataFrame, normal: Array, windows: int, exposure: Array) -> Array:
+    """Return the positions of the days in which the worst stress period is sought.
+
+    They end with the normal windows, and reach back as far as half of the `exposure` has every return. One
+    recent listing therefore cannot hide a crisis, and one very old stock cannot push out all the others.
+    """
+    stop = normal[-1] + 1
+    missing = np.isnan(table.to_numpy()[:stop])
+    complete_from = np.where(missing.any(axis=0), stop - missing[::-1].argmax(axis=0), 0)
+    exposure = exposure * (complete_from <= normal[0])
+    order = np.argsort(complete_from)
+    first = complete_from[order[np.searchsorted(exposure[order].cumsum(), exposure.sum() / 2)]]
+    if stop - first < TRADING_DAYS:
+        raise InputError(
+            f"The worst twelve months need {TRADING_DAYS} days of returns in a row, and these stocks have "
+            f"{stop - first}. Load a longer history, or give the dates of a shorter stress period.",
+            "stress",
+        )
+    if windows >= TRADING_DAYS:
+        raise InputError(
+            f"The worst twelve months hold {TRADING_DAYS} returns, too few for {windows} windows. Use at "
+            f"most {TRADING_DAYS - 1} windows, or give the dates of a longer stress period.",
+            "windows",
+        )
+    return np.arange(first, stop)
 
 
 def incomplete(table: pd.DataFrame, needs: dict[str, Array]) -> dict[str, str]:

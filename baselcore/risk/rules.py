@@ -49,7 +49,10 @@ class Basel25(Rule):
     name = "basel2.5"
     label = "Basel 2.5"
     convex = False
-    leaves_out = "It leaves out losses beyond VaR, and the charges for specific and incremental risk."
+    leaves_out = (
+        "It leaves out losses beyond VaR, and the charges for specific and incremental risk. Its stressed "
+        "VaR is the paper's mean over sliding windows, where the accord takes one twelve-month period."
+    )
 
     def on(self, scenarios: Scenarios) -> Charge:
         var, scale = Tail(self.alpha, averaged=False), math.sqrt(self.horizon)

@@ -13,7 +13,9 @@ from baselcore.errors import InputError
 from baselcore.market.sp500 import sector_of
 from baselcore.market.tickers import list_names
 from baselcore.risk import history
-from baselcore.risk.stress import PAPER_STRESS, Period, as_day, as_period
+from baselcore.risk.stress import PAPER_STRESS, WORST, Period, as_day, as_period, every_period, span
+from baselcore.risk.tail import Tail
+from baselcore.risk.terms import Term
 from baselcore.risk.windows import Array, Windows
 
 CASH = "Cash (risk-free)"
@@ -23,6 +25,7 @@ HOLDING_DAYS = 10
 FRTB_START = date(2007, 1, 1)
 FRTB_FIRST_DAY = date(2006, 12, 18)  # in the ten trading days that end on the first one of 2007
 FRTB_WINDOW = 250
+_BASEL3_TAIL = Tail(0.98, averaged=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,9 @@ class Scenarios:
 
     Build one with `from_returns`. `history` holds the stocks' returns up to `as_of`, and `left_out` names
     each stock that lacks a needed day, with the reason.
+
+    With the worst stress, `stressed` holds every period of 252 days, and each portfolio is charged for its
+    own worst. `stress` is then only the period that Ỹ and μ draw on.
     """
 
     history: pd.DataFrame
@@ -54,6 +60,7 @@ class Scenarios:
         windows: int = WINDOW_COUNT,
         sectors: Mapping[str, str] | None = None,
         complete_over: Sequence[Period] = (),
+        holdings: Mapping[str, float] | None = None,
     ) -> Self:
         """Cut daily simple returns (dates × tickers) into `windows` normal and as many stressed windows.
 
@@ -61,22 +68,27 @@ class Scenarios:
         stressed ones slide over the `stress` period. Ỹ is every day in some window, once, and μ the mean of
         all the windows' rows. A stock is left out unless it has a return on each of those days, and on each
         day of the periods in `complete_over`. An S&P 500 member has its own sector unless `sectors` says.
+
+        With `stress="worst"`, a rule charges for the 252 days up to `as_of` that give the greatest charge.
+        Ỹ and μ need one fixed period: they take the worst for `holdings`, or else for equal weights.
         """
         table = history.checked(returns)
         dates = pd.DatetimeIndex(table.index)
-        period = as_period(stress)
+        period = None if isinstance(stress, str) and stress == WORST else as_period(stress)
         last = dates[-1].date() if as_of is None else as_day(as_of, "as_of")
         normal = history.normal_days(dates, last, window, windows)
-        stressed = history.stressed_days(dates, period, windows)
-        needs = {
-            "move the normal windows": normal,
-            "choose another stress period": stressed,
-        }
+        if period is None:
+            exposure = np.abs(_held_or_equal(holdings, table.columns))
+            stressed = history.searched_days(table, normal, windows, exposure)
+        else:
+            stressed = history.stressed_days(dates, period, windows)
+        remedy = "choose another stress period" if period else "give the dates of a stress period"
+        needs = {"move the normal windows": normal, remedy: stressed}
         for first, end in complete_over:
             days = np.arange(len(dates))[dates.slice_indexer(pd.Timestamp(first), pd.Timestamp(end))]
             if len(days):
-                span = f"{dates[days[0]].date()} to {dates[days[-1]].date()}"
-                needs[f"choose a rule and a risk sample that do not need {span}"] = days
+                needed = f"{dates[days[0]].date()} to {dates[days[-1]].date()}"
+                needs[f"choose a rule and a risk sample that do not need {needed}"] = days
         left_out = history.incomplete(table, needs)
         if len(left_out) == table.shape[1]:
             ticker, reason = next(iter(left_out.items()))
@@ -87,16 +99,22 @@ class Scenarios:
         def cut(name: str, days: Array, length: int) -> Windows:
             return Windows(name, np.ascontiguousarray(values[days]), dates[days], length)
 
-        every = np.union1d(normal, stressed)
-        runs = cut("normal", normal, window), cut("stressed", stressed, len(stressed) - windows + 1)
+        charged = fixed = cut("stressed", stressed, len(stressed) - windows + 1)
+        if period is None:
+            charged = every_period(fixed.name, fixed.returns, fixed.dates, windows)
+            portfolio = _held_or_equal(holdings, table.columns)
+            fixed = Term(charged, _BASEL3_TAIL, 6.0).in_worst_period(portfolio).windows.period(0)
+        every = np.union1d(normal, dates.get_indexer(fixed.dates))
+        runs = cut("normal", normal, window), fixed
         mean = sum(run.coverage @ run.returns for run in runs) / sum(run.coverage.sum() for run in runs)
         return cls(
             table.iloc[: normal[-1] + 1],
-            *runs,
+            runs[0],
+            charged,
             cut("risk sample", every, len(every)),
             np.asarray(mean),
             dates[normal[-1]].date(),
-            period,
+            period or span(fixed),
             {ticker: (sectors or {}).get(ticker) or sector_of(ticker) for ticker in table.columns},
             left_out,
         )
@@ -104,6 +122,17 @@ class Scenarios:
     @cached_property
     def tickers(self) -> tuple[str, ...]:
         return tuple(self.history.columns)
+
+    @property
+    def seeks_worst_stress(self) -> bool:
+        """Whether each portfolio is charged for its own worst stress period."""
+        return self.stressed.per_period is not None
+
+    @property
+    def fixed_stressed(self) -> Windows:
+        """The stressed windows of the one period `stress`."""
+        newer_days = self.stressed.dates > pd.Timestamp(self.stress[1])
+        return self.stressed.period(int(newer_days.sum()))
 
     @cached_property
     def is_stock(self) -> Array:
@@ -204,3 +233,9 @@ class Scenarios:
         )
         table, mean = self.history.iloc[:, columns], self.mean[columns]
         return replace(self, history=table, normal=normal, stressed=stressed, sample=sample, mean=mean)
+
+
+def _held_or_equal(holdings: Mapping[str, float] | None, tickers: pd.Index) -> Array:
+    """Return the holdings in the order of `tickers`, or equal weights if none of those is held."""
+    held = pd.Series(holdings, dtype=float).reindex(tickers, fill_value=0.0).to_numpy()
+    return held if held.any() else np.full(len(tickers), 1 / len(tickers))

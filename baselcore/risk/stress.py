@@ -1,15 +1,19 @@
-"""Stress periods: the named ones, and the worst twelve months for a portfolio."""
+"""Stress periods: the named ones, reading a period from text, and the periods that `worst` searches."""
 
-from collections.abc import Mapping
 from datetime import date
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from baselcore.errors import InputError
+from baselcore.risk.windows import Array, Windows
 from baselcore.units import TRADING_DAYS
 
 Period = tuple[date, date]
+
+WORST: Final = "worst"
+"""The stress setting that charges each portfolio for its own worst 252 trading days."""
 
 PAPER_STRESS: Period = (date(2007, 6, 1), date(2009, 6, 1))
 NAMED_STRESS: dict[str, Period] = {
@@ -52,22 +56,11 @@ def as_period(value: object, setting: str = "stress") -> Period:
     return first, last
 
 
-def worst_twelve_months(returns: pd.DataFrame, weights: Mapping[str, float] | None = None) -> Period:
-    """The 252 trading days over which constant weights lost most.
+def every_period(name: str, returns: Array, dates: pd.Index, windows: int) -> Windows:
+    """Return windows whose periods are all the runs of 252 consecutive days, each covered by `windows`."""
+    return Windows(name, returns, dates, TRADING_DAYS - windows + 1, per_period=windows)
 
-    Without `weights`, each day is shared equally among the stocks that have a return on it.
-    """
-    if weights is None:
-        daily = returns.mean(axis=1)
-    else:
-        held = pd.Series({name: w for name, w in weights.items() if w and name in returns}, dtype=float)
-        daily = returns[held.index] @ held
-    growth = np.log1p(daily.clip(lower=-0.999999)).rolling(TRADING_DAYS).sum().to_numpy()
-    if np.isnan(growth).all():
-        raise InputError(
-            f"The worst twelve months need {TRADING_DAYS} days of returns in a row, and this portfolio has "
-            f"{daily.count()}. Load a longer history, or give the dates of a shorter stress period.",
-            "stress",
-        )
-    last = int(np.nanargmin(growth))
-    return returns.index[last - TRADING_DAYS + 1].date(), returns.index[last].date()
+
+def span(run: Windows) -> Period:
+    """Return the first and last day of some windows."""
+    return run.dates[0].date(), run.dates[-1].date()

@@ -1,14 +1,17 @@
 """The terms that a capital charge adds up. Each is the greatest of some multiples of mean window values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from baselcore.risk.roots import falling_root
 from baselcore.risk.tail import Ranked, Tail
 from baselcore.risk.windows import Array, Windows
+
+TIE = 1e-10
+"""Values closer than this share are equal. Running sums over thousands of windows lose about 1e-13."""
 
 
 class Sides(NamedTuple):
@@ -21,7 +24,10 @@ class Sides(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`scale * max(T_1, multiplier * mean T_s)`, where T_s is the `tail` of window s and 1 is the newest."""
+    """`scale * max(T_1, multiplier * mean T_s)`, where T_s is the `tail` of window s and 1 is the newest.
+
+    If the windows hold several periods, the term is the greatest such value over the periods.
+    """
 
     windows: Windows
     tail: Tail
@@ -30,9 +36,22 @@ class Term:
 
     @cached_property
     def sides(self) -> Sides:
-        """The newest window, and then the mean."""
-        multipliers = self.scale * np.array([1.0, self.multiplier])
-        return Sides(np.array([0, 0]), np.array([1, self.windows.count]), multipliers)
+        """Each period's newest window, and then each period's mean."""
+        periods = self.windows.periods
+        first = np.tile(np.arange(periods), 2)
+        widths = np.repeat([1, self.windows.count - periods + 1], periods)
+        return Sides(first, first + widths, self.scale * np.repeat([1.0, self.multiplier], periods))
+
+    def in_worst_period(self, weights: Array) -> Self:
+        """Return this term over the one period in which it is greatest for a portfolio.
+
+        Neighbouring periods often hold the same worst days. Of those that tie, this takes the earliest.
+        """
+        if self.windows.periods == 1:
+            return self
+        values = self.side_values(self.window_values(weights))
+        tied = values >= values.max() - TIE * abs(values.max())
+        return replace(self, windows=self.windows.period(int(self.sides.first[tied].max())))
 
     @cached_property
     def rank_weights(self) -> Array:

@@ -17,6 +17,9 @@ class Windows:
 
     Windows are numbered from the newest, which ends on the last day. Each ends `stride` days before the one
     before it. A *stack* is an array of windows × `length`: the paper's x, one row a window.
+
+    A rule averages over the windows of one *period*. By default all the windows are one period. With
+    `per_period`, every run of that many consecutive windows is a period, and a rule charges for the worst.
     """
 
     name: str
@@ -24,6 +27,7 @@ class Windows:
     dates: pd.Index
     length: int
     stride: int = 1
+    per_period: int | None = None
 
     @property
     def days(self) -> int:
@@ -32,6 +36,18 @@ class Windows:
     @property
     def count(self) -> int:
         return len(self.starts)
+
+    @property
+    def periods(self) -> int:
+        """The number of periods. Period p starts with window p, so period 0 is the newest."""
+        return 1 if self.per_period is None else self.count - self.per_period + 1
+
+    def period(self, number: int) -> Self:
+        """Return the windows of one period."""
+        if self.per_period is None:
+            return self
+        days = slice(self.starts[number + self.per_period - 1], self.starts[number] + self.length)
+        return replace(self, returns=self.returns[days], dates=self.dates[days], per_period=None)
 
     @cached_property
     def starts(self) -> Array:

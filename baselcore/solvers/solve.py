@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
 from baselcore.model import Conflict, Figures, Problem, Solution, Status, wording
 from baselcore.model.cautions import cautions
 from baselcore.model.limits import TOLERANCE
+from baselcore.model.stress_periods import describe_worst_periods
 from baselcore.risk import Array
 from baselcore.solvers.adm import PAPER, TUNED, run_adm
+from baselcore.solvers.blas import one_blas_thread
 from baselcore.solvers.control import Cancel, Control, Outcome, Progress
 from baselcore.solvers.diagnosis import find_conflicts
 from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
@@ -46,17 +46,10 @@ def solve(
     uses_cvxpy = solver == "cvxpy" or (settings.thorough and not problem.convex)
     if uses_cvxpy:
         import_module("baselcore.solvers.reference")  # slow to import, and no part of the solve's time
-    threads = _thread_pools()
-    control = Control(settings.time_limit or (MIP_SECONDS if uses_cvxpy else None), progress, cancel)
-    # The matrices are small: more threads only wait for each other, and make sums depend on the machine.
-    with threads.limit(limits=1, user_api="blas"):
+    with one_blas_thread():
+        control = Control(settings.time_limit or (MIP_SECONDS if uses_cvxpy else None), progress, cancel)
         outcome = _run(problem, settings, control, warm_start)
         return _assess(problem, settings, control, outcome)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _start(problem: Problem, warm_start: WarmStart | None) -> Array | None:
@@ -138,8 +131,9 @@ def _assess(problem: Problem, settings: SolverOptions, control: Control, outcome
         # Rounding may leave the bound a hair beyond the objective that it bounds.
         bound = None if bound is None else problem.sense * min(bound, problem.sense * figures.objective)
         message = wording.describe_portfolio(problem, status, stop, figures, bound)
+        message += describe_worst_periods(problem, figures.weights.to_numpy())
     adm = None if outcome.adm_weights is None else Figures.of(problem, outcome.adm_weights)
-    warnings, seconds = cautions(problem), control.elapsed
+    warnings, seconds = cautions(problem, figures and figures.weights.to_numpy()), control.elapsed
     return Solution(
         settings.solver,
         status,

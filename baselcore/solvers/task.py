@@ -64,6 +64,11 @@ class Task:
         least = problem.least_size(NegativeReturn() if limit.kind is Kind.RETURN else Turnover())
         return replace(self, risk=None, linear=limit, least_size=least)
 
+    def in_worst_period(self, weights: Array) -> Self:
+        """Return the relaxation in which each measure covers only its worst stress period for `weights`."""
+        caps = tuple(Capped(cap.limit, cap.gauge.in_worst_period(weights)) for cap in self.caps)
+        return replace(self, caps=caps, risk=self.risk and self.risk.in_worst_period(weights))
+
     @cached_property
     def cost(self) -> Array:
         """The linear objective's coefficient for each lot."""

@@ -13,7 +13,7 @@ from baselcore.market.bounds import MAX_DAYS, check_shape
 from baselcore.market.tickers import spellings
 from baselcore.risk import Scenarios, means
 from baselcore.risk.scenarios import WINDOW_COUNT, WINDOW_DAYS
-from baselcore.risk.stress import NAMED_STRESS, PAPER_STRESS, Period, as_day, as_period, worst_twelve_months
+from baselcore.risk.stress import NAMED_STRESS, PAPER_STRESS, Period, as_day, as_period
 from baselcore.settings import Settings
 from baselcore.units import TRADING_DAYS, Unit
 
@@ -45,8 +45,8 @@ class ScenarioSettings(Settings):
     stress: Period | Literal["worst"] = Field(
         default=PAPER_STRESS,
         title="Stress period",
-        description=f"FROM:TO, one of {', '.join(NAMED_STRESS)}, or worst: the worst twelve months up to the "
-        "as-of date for the current holdings or, without any, for equal weights.",
+        description=f"FROM:TO, one of {', '.join(NAMED_STRESS)}, or worst: the 252 trading days up to the "
+        "as-of date that give the greatest charge for the portfolio being measured.",
     )
     window: int = Field(
         default=WINDOW_DAYS,
@@ -139,11 +139,12 @@ def build_scenarios(
     scenarios = Scenarios.from_returns(
         market.returns,
         as_of=as_of,
-        stress=worst_twelve_months(past, holdings) if settings.stress == "worst" else settings.stress,
+        stress=settings.stress,
         window=settings.window,
         windows=settings.windows,
         sectors=market.sectors,
         complete_over=[each for each in (period, since and (since, as_of)) if each],
+        holdings=holdings,
     )
     if settings.mean != "paper":
         estimate = means.trailing_mean if settings.mean == "trailing" else means.shrunk_mean
@@ -194,7 +195,7 @@ def _simulated(scenarios: Scenarios, days: int, seed: int) -> pd.DataFrame:
     """Days drawn from fits to the normal and the stressed days, in the proportion that history has them."""
     check_shape(len(scenarios.tickers), days, "The simulated risk sample")
     rng = np.random.default_rng(seed)
-    normal, stressed = scenarios.normal, scenarios.stressed
+    normal, stressed = scenarios.normal, scenarios.fixed_stressed
     calm = min(max(round(days * normal.days / (normal.days + stressed.days)), 1), days - 1)
     draws = [
         fit_kou(pd.DataFrame(run.returns, run.dates, scenarios.history.columns)).simulate(count, rng)

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from baselcore.market import DataFile, Files, Sample, Simulator, Yahoo, sp500
-from baselcore.risk.stress import NAMED_STRESS, worst_twelve_months
+from baselcore.risk.stress import NAMED_STRESS
 from tests.dashboard.driving import change, finish_jobs, open_page, run, study_of, text_of
 from tests.market.fake_yahoo import FakeYahoo
 from tests.market.histories import PRICES
@@ -64,12 +64,11 @@ def test_data_that_starts_after_the_crisis_leads_to_another_stress_period():
     assert study_of(app).stress == NAMED_STRESS["2020"]
 
 
-def test_the_worst_year_is_that_of_the_solved_portfolio():
-    app = open_page("data", source=as_files(RECENT), stress="2022", rule="none")
-    before = study_of(app)
-    run(app.button(key="data.worst").click())
-    worst = worst_twelve_months(before.market().returns, before.solve().weights.to_dict())
-    assert study_of(app).stress == worst != before.stress
+def test_the_worst_stress_is_offered_and_its_search_is_described():
+    app = open_page("data", source=as_files(RECENT), stress="2022")
+    run(app.selectbox(key="data.named_stress").set_value("worst"))
+    assert study_of(app).stress == "worst"
+    assert "The worst twelve months in" in text_of(app) + str([each.proto for each in app.metric])
 
 
 def test_a_split_is_flagged_and_excluded_and_a_young_stock_is_named():

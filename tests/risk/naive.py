@@ -46,3 +46,12 @@ def frtb(returns, weights, as_of, alpha, multiplier):
     ten_day = (1 + returns).rolling(10).apply(np.prod, raw=True).dropna().loc["2007-01-01":as_of] - 1
     losses = list(-ten_day @ weights)
     return multiplier * max(cvar(losses[s : s + 250], alpha) for s in range(len(losses) - 249))
+
+
+def worst_period(losses, tail, alpha, multiplier, m):
+    """The greatest charge of any 252 days, and the first day of the earliest period that has it."""
+    losses, n = list(losses), 252 - m + 1
+    values = [tail(losses[s : s + n], alpha) for s in range(len(losses) - n + 1)]
+    periods = [values[s : s + m] for s in range(len(losses) - 251)]
+    charges = np.array([max(period[-1], multiplier * sum(period) / m) for period in periods])
+    return charges.max(), int(np.argmax(charges > charges.max() * (1 - 1e-10)))

@@ -8,7 +8,7 @@ from baselcore.errors import InputError
 from baselcore.market import sample_returns
 from baselcore.risk import CASH, Basel3, CVaR, Scenarios
 from baselcore.risk.means import shrunk_mean, trailing_mean
-from baselcore.risk.stress import NAMED_STRESS, as_period, worst_twelve_months
+from baselcore.risk.stress import NAMED_STRESS, as_period
 from tests.risk import naive
 
 RETURNS = naive.random_returns(days=1400)
@@ -160,13 +160,3 @@ def test_a_period_may_be_named_written_or_paired():
     assert as_period([pd.Timestamp("2007-06-01"), np.datetime64("2009-06-01")]) == as_period("paper")
     for name in NAMED_STRESS:
         assert Scenarios.from_returns(sample_returns(), stress=name).stressed.days >= 250
-
-
-@pytest.mark.parametrize("weights", [None, {"S2": 0.8, "S0": 0.2}])
-def test_the_worst_twelve_months_are_found_by_trying_them_all(weights):
-    daily = RETURNS.mean(axis=1) if weights is None else 0.8 * RETURNS["S2"] + 0.2 * RETURNS["S0"]
-    growth = 1 + daily.to_numpy()
-    first = min(range(len(daily) - 251), key=lambda day: growth[day : day + 252].prod())
-    assert worst_twelve_months(RETURNS, weights) == tuple(daily.index[[first, first + 251]].date)
-    with pytest.raises(InputError, match=r"need 252 days.*has 100"):
-        worst_twelve_months(RETURNS.head(100), weights)

@@ -6,6 +6,7 @@ import pytest
 from baselcore.market import sample_returns
 from baselcore.risk import CASH
 from baselcore.study import Study
+from tests.risk import naive
 
 TICKERS = ["KO", "JNJ", "AAPL", "WMT", "BAC"]
 STUDY = Study(as_of="2012-03-03", tickers=TICKERS, windows=5)  # a Saturday
@@ -81,8 +82,8 @@ def test_a_simulated_risk_sample_follows_its_seed_and_the_stocks():
 
 
 @pytest.mark.parametrize("holdings", [{}, {"WMT": 1}])
-def test_the_worst_twelve_months_are_the_portfolios_own_up_to_the_as_of_date(holdings):
-    growth = 1 + (PAST["WMT"] if holdings else PAST.mean(axis=1)).to_numpy()
-    first = np.argmin([growth[day : day + 252].prod() for day in range(len(growth) - 251)])
+def test_the_risk_sample_of_the_worst_stress_draws_on_the_worst_period_of_the_holdings(holdings):
+    losses = -(PAST["WMT"] if holdings else PAST.mean(axis=1))
+    first = naive.worst_period(losses, naive.cvar, 0.98, 6, STUDY.windows)[1]
     stress = STUDY.replace(stress="worst", holdings=holdings).scenarios().stress
     assert stress == (PAST.index[first].date(), PAST.index[first + 251].date())

@@ -33,6 +33,10 @@ class Run:
 def run_adm(task: Task, settings: AdmSettings, control: Control, start: Array | None = None) -> Run:
     """Split x = -R̃u for each cap and y = -Ỹu for the risk, and minimise over each in turn."""
     limits = [None] * (task.risk is not None) + [cap.limit.bound for cap in task.caps]
+    # The proximal steps handle one stress period. Take the worst for the start, or else for equal weights.
+    is_stock = task.region.problem.scenarios.is_stock
+    guess = is_stock / is_stock.sum() if start is None else start
+    task = task.in_worst_period(guess)
     gauges = [gauge.thinned(settings.most_windows) for gauge in task.gauges]
     blocks = [Block(gauge, limit) for gauge, limit in zip(gauges, limits, strict=True)]
     step, weights = _begin(task, blocks, settings, start)

@@ -85,6 +85,7 @@ class Restricted:
         """Roughly the milliseconds that a round takes. A search counts this, not time, to be repeatable."""
         rows, columns = self._program.rows.shape
         data = len(self._task.region.stock) * rows + 8 * sum(term.windows.days for term in self._task.terms)
+        data += 400 * sum(term.windows.periods - 1 for term in self._task.terms)
         return (
             0.2 + 0.15 * len(self._task.terms) + rows * (columns + 2 * len(self._lots)) / 2.5e4 + data / 3e5
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcore.risk import Array
-from baselcore.risk.terms import Term
+from baselcore.risk.terms import TIE, Term
 from baselcore.solvers.matrix import Piece
 
 _LEAST_AHEAD = 2
@@ -63,7 +63,8 @@ class TailRows:
         else:
             needed = worst[:, :deciding]
             values = losses[needed] @ term.rank_weights
-        side = term.side_values(values).argmax()
+        sides = term.side_values(values)
+        side = (sides + TIE * np.abs(sides) * self._sides).argmax()  # of tied sides, prefer one already held
         windows = slice(term.sides.first[side], term.sides.stop[side])
         if self._sides[side] and self._days[needed[windows]].all():
             return False

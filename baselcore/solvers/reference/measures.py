@@ -1,6 +1,7 @@
 """Each measure as cvxpy variables and rows. A new measure needs one more `case` in `Formulas.of`."""
 
 import math
+from collections.abc import Callable
 
 import cvxpy as cp
 import numpy as np
@@ -17,12 +18,12 @@ class Formulas:
     """Builds expressions in `weights`, with losses counted in `unit`s so that they are near one.
 
     An expression is at least its measure, and can be brought down to it, under `rows`. VaR needs a binary
-    for each day of each window, unless the days beyond it are taken from the portfolio `ranked_by`. FRTB
-    covers only the windows listed for it in `watched`.
+    for each day of each window, unless the days beyond it are taken from the portfolio `ranked_by`. A rule
+    that charges for the worst of many periods covers only those listed for it in `watched`.
     """
 
     def __init__(
-        self, problem: Problem, route: Route, watched: dict[FRTB, list[int]], ranked_by: Array | None
+        self, problem: Problem, route: Route, watched: dict[Measure, list[int]], ranked_by: Array | None
     ) -> None:
         self.problem, self.route, self.watched, self.ranked_by = problem, route, watched, ranked_by
         self.weights = cp.Variable(len(problem.scenarios.tickers))
@@ -41,12 +42,24 @@ class Formulas:
                 return _charge(self._var(scenarios.normal, alpha), k, horizon)
             case Basel25(alpha, k, ell, horizon):
                 normal = _charge(self._var(scenarios.normal, alpha), k, horizon)
-                return normal + _charge(self._var(scenarios.stressed, alpha), ell, horizon)
+                return normal + self._stressed(measure, self._var, alpha, ell, horizon)
             case Basel3(alpha, ell, horizon):
-                return _charge(self._cvar(scenarios.stressed, alpha), ell, horizon)
+                return self._stressed(measure, self._cvar, alpha, ell, horizon)
             case FRTB(alpha, m_c):
                 return m_c * cp.max(self._cvar(scenarios.ten_day, alpha, self.watched[measure]))
         raise InputError(f"cvxpy has no formulation of {measure.label}. Choose the solver adm.", "solver")
+
+    def _stressed(
+        self,
+        rule: Measure,
+        tail: Callable[[Windows, float], cp.Expression],
+        alpha: float,
+        ell: float,
+        horizon: int,
+    ) -> cp.Expression:
+        stressed = self.problem.scenarios.stressed
+        periods = [stressed.period(number) for number in self.watched.get(rule, [0])]
+        return cp.max(cp.hstack([_charge(tail(period, alpha), ell, horizon) for period in periods]))
 
     def variance(self) -> cp.Expression:
         """In `unit`s squared."""

@@ -8,7 +8,7 @@ import numpy as np
 from baselcore.model import Limit, Problem
 from baselcore.model.limits import Kind
 from baselcore.model.problem import NegativeReturn, Turnover
-from baselcore.risk import FRTB, Array, Variance
+from baselcore.risk import Array, Measure, Variance
 from baselcore.solvers.reference.measures import Formulas
 from baselcore.solvers.reference.routes import Route
 
@@ -17,7 +17,11 @@ class Program:
     """`cvxpy` minimises the problem's objective divided by `scale`. The arguments are those of `Formulas`."""
 
     def __init__(
-        self, problem: Problem, route: Route, watched: dict[FRTB, list[int]], ranked_by: Array | None = None
+        self,
+        problem: Problem,
+        route: Route,
+        watched: dict[Measure, list[int]],
+        ranked_by: Array | None = None,
     ) -> None:
         self.problem = problem
         self.formulas = Formulas(problem, route, watched, ranked_by)

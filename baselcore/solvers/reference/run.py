@@ -4,13 +4,13 @@ import numpy as np
 
 from baselcore.model import Problem, Stop
 from baselcore.model.limits import TOLERANCE
-from baselcore.risk import FRTB, Array
+from baselcore.risk import Array, Measure
 from baselcore.solvers.control import Control, Outcome
 from baselcore.solvers.reference import mip, tails
 from baselcore.solvers.reference.program import Program
 from baselcore.solvers.reference.routes import Route, routes_for
 
-Watched = dict[FRTB, list[int]]
+Watched = dict[Measure, list[int]]
 
 _POLISH_SECONDS = 2.0
 
@@ -23,12 +23,12 @@ def solve_reference(
     `start` is a first portfolio for the mixed-integer search; the answer is no worse, if it meets the limits.
     `route` forces one way to solve a convex program. By default the next is tried if the fastest fails.
 
-    FRTB has thousands of windows, of which a few decide. The program starts with one, and is solved again
-    with each worse one that its answer shows, so every round's bound and proof hold for the whole problem.
+    FRTB and the worst stress have thousands of periods, of which a few decide. The program starts with one,
+    and is solved again with each worse one that its answer shows. Every round is a relaxation, so its bound
+    holds for the whole problem.
     """
     routes = routes_for(problem) if route is None else (route,)
-    measures = [problem.minimize, *(cap.measure for cap in problem.caps)]
-    watched: Watched = {measure: [] for measure in measures if isinstance(measure, FRTB)}
+    watched: Watched = {}
     _watch_worst(problem, watched, _equal(problem) if start is None else start)
     best, bounds, iterations = start if _fits(problem, start) else None, [], 0
     while True:
@@ -110,11 +110,12 @@ def _equal(problem: Problem) -> Array:
 
 
 def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
-    """Add each FRTB rule's worst window for a portfolio, if it is worse than those watched. Was any?"""
+    """Add each rule's worst period for a portfolio, if it is worse than those watched. Was any?"""
     added = False
-    for rule, chosen in watched.items():
-        run = problem.scenarios.ten_day
-        values = tails.shortfalls(-(run.returns @ weights)[run.index], rule.alpha)
+    for rule in problem.gauges:
+        if (values := tails.by_period(rule, problem.scenarios, weights)) is None:
+            continue
+        chosen = watched.setdefault(rule, [])
         if not chosen or values.max() - values[chosen].max() > 1e-10 * abs(values.max()):
             chosen.append(int(values.argmax()))
             added = True

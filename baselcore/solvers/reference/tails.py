@@ -4,9 +4,10 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from baselcore.model import Problem
-from baselcore.risk import Array
+from baselcore.risk import FRTB, Array, Basel3, Basel25, Measure, Scenarios
 
 _SPARE_ANCHORS = 30
 
@@ -21,12 +22,31 @@ def worst_days(losses: Array, count: int) -> Array:
     return np.argsort(np.argsort(-losses, kind="stable")) < count
 
 
+def quantiles(losses: Array, alpha: float) -> Array:
+    """The VaR of each row."""
+    place = losses.shape[1] - 1 - excusable(alpha, losses.shape[1])
+    return np.partition(losses, place)[:, place]
+
+
 def shortfalls(losses: Array, alpha: float) -> Array:
     """The CVaR of each row."""
-    length = losses.shape[1]
-    place = length - 1 - excusable(alpha, length)
-    var = np.partition(losses, place)[:, place]
-    return var + np.maximum(losses - var[:, None], 0).sum(axis=1) / ((1 - alpha) * length)
+    var = quantiles(losses, alpha)
+    return var + np.maximum(losses - var[:, None], 0).sum(axis=1) / ((1 - alpha) * losses.shape[1])
+
+
+def by_period(rule: Measure, scenarios: Scenarios, weights: Array) -> Array | None:
+    """Return a figure for each period, newest first, that is greatest where the rule charges most.
+
+    None if the rule has only one period.
+    """
+    if isinstance(rule, FRTB):
+        return shortfalls(-(scenarios.ten_day.returns @ weights)[scenarios.ten_day.index], rule.alpha)
+    run = scenarios.stressed
+    if not isinstance(rule, Basel25 | Basel3) or run.per_period is None:
+        return None
+    tail = shortfalls if isinstance(rule, Basel3) else quantiles
+    windows = sliding_window_view(tail(-(run.returns @ weights)[run.index], rule.alpha), run.per_period)
+    return np.maximum(windows[:, 0], rule.ell * windows.mean(axis=1))
 
 
 def big_m(problem: Problem, returns: Array, index: Array, excused: int) -> Array:

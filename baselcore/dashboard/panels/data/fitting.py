@@ -23,7 +23,7 @@ def draw() -> None:
         return
     periods = {
         run.name: pd.DataFrame(run.returns, run.dates, scenarios.tickers).loc[:, scenarios.is_stock]
-        for run in (scenarios.normal, scenarios.stressed)
+        for run in (scenarios.normal, scenarios.fixed_stressed)
     }
     key = state.market().digest, study.scenario_key, study.seed
     button = "Fit the simulator to these stocks"

@@ -39,7 +39,9 @@ def headline() -> None:
 
 def _period(run: Windows) -> view.Stat:
     span = f"{run.dates[0]:%Y-%m-%d} to {run.dates[-1]:%Y-%m-%d}"
-    return view.Stat(f"{run.name.capitalize()} windows", f"{run.count} × {run.length:,} days", span)
+    size = f"{run.per_period or run.count} × {run.length:,} days"
+    note = f"The worst twelve months in {span}" if run.per_period else span
+    return view.Stat(f"{run.name.capitalize()} windows", size, note)
 
 
 def prices() -> None:
