@@ -7,7 +7,9 @@ from typing import get_args
 
 import pandas as pd
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
+from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Simulator
 from baselcore.model import Figures, Problem, Solution, Status, Stop
@@ -21,8 +23,8 @@ ADM_ALONE = "adm, before its finish"
 _AGREEMENT = 2e-6  # each of two optimal answers may be 1e-6 from the optimum
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Summarised):
     """Each solver's solution so far. `waiting` are those still to come, of which the first is running."""
 
     problem: Problem
@@ -53,6 +55,13 @@ class Comparison:
             return None
         size = max(abs(self.best), self.problem.least_size(self.problem.minimize))
         return self.problem.sense * (objective - self.best) / size
+
+    def summary(self) -> pd.DataFrame:
+        """Return each solver's status, time in seconds, objective, and gap to the best answer."""
+        return self.table()[["status", "seconds", "objective", "gap"]]
+
+    def _headline(self) -> str:
+        return ", ".join(f"{name} {found.status}" for name, found in self.solutions.items()) or self.doing
 
     def table(self) -> pd.DataFrame:
         """A row a solver, and one for `adm` before its finish, so neither gets the other's credit.
@@ -97,16 +106,39 @@ class Comparison:
 
 
 def compare(
-    study: Study,
+    study: Study | Problem,
     solvers: Sequence[str] = SOLVERS,
     *,
     problem: Problem | None = None,
     progress: Callable[[Comparison], None] | None = None,
 ) -> Comparison:
-    """Run each solver from cold, one at a time, with the study's options: σ, β, its limits and the rest.
+    """Run several solvers on one problem, one at a time and each from a cold start.
 
-    `progress` is given the comparison so far before each run.
+    Parameters
+    ----------
+    study : Study or Problem
+        A study, whose solver options apply to every run, or a problem to solve with the default options.
+    solvers : sequence of str, optional
+        Any of "adm", "adm-paper" and "cvxpy". By default all three.
+    problem : Problem, optional
+        The result of `study.problem()`, to avoid building it again.
+    progress : callable, optional
+        Called with the comparison so far before each run.
+
+    Returns
+    -------
+    Comparison
+        The `solutions` by solver, with `table()`, `weights()` and `summary()`. Times are in seconds.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.compare(bc.Study(), ["adm"])
+    <Comparison: adm optimal>
     """
+    if isinstance(study, Problem):
+        study, problem = Study(), study
+    require_study(study, "compare({})")
     result = Comparison(problem or study.problem(), {}, checked_solvers(solvers))
     for solver in result.waiting:
         if progress:

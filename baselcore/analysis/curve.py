@@ -20,7 +20,7 @@ _SAME = 1e-6  # figures this close, as a share of their size, differ only by the
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FrontierPoint:
     """A portfolio on a frontier. `capital` is None, and `binds` false, where the curve has no cap.
 
     `limits` says how the portfolio stands against each limit, the study's other caps included.
@@ -63,7 +63,7 @@ class Curve:
     """
 
     cap: Cap | None
-    points: tuple[Point, ...] = ()
+    points: tuple[FrontierPoint, ...] = ()
     failures: tuple[Failure, ...] = ()
     cut_short: bool = False
     others: tuple[Cap, ...] = ()
@@ -78,11 +78,11 @@ class Curve:
             return self.cap.measure.label
         return "Other caps only" if self.others else "No cap"
 
-    def nearest(self, expected_return: float) -> Point:
+    def nearest(self, expected_return: float) -> FrontierPoint:
         return min(self.points, key=lambda point: abs(point.expected_return - expected_return))
 
     @property
-    def binding_stretches(self) -> list[list[Point]]:
+    def binding_stretches(self) -> list[list[FrontierPoint]]:
         """The runs of neighbouring points at which the cap binds."""
         return [list(run) for binds, run in groupby(self.points, lambda point: point.binds) if binds]
 
@@ -103,7 +103,7 @@ def trace(problem: Problem, count: int, solve: Solver, capped: bool = True) -> I
     boldest = _boldest(problem, solve, safest)
     curve = _extended(curve, boldest, problem)
     highest, start = float(problem.scenarios.mean.max()), safest.weights
-    if isinstance(boldest, Point):
+    if isinstance(boldest, FrontierPoint):
         highest, start = boldest.expected_return, boldest.weights
         curve = replace(curve, cut_short=_cap_ends_it(curve, problem, solve, boldest))
     yield curve
@@ -112,12 +112,12 @@ def trace(problem: Problem, count: int, solve: Solver, capped: bool = True) -> I
     # Downwards, so that each warm start already meets the next target, and a search can only improve on it.
     for target in np.linspace(highest, safest.expected_return, count)[1:-1].tolist():
         found = _point(problem, solve(replace(problem, min_return=target), start), target)
-        start = found.weights if isinstance(found, Point) else start
+        start = found.weights if isinstance(found, FrontierPoint) else start
         curve = _extended(curve, found, problem)
         yield curve
 
 
-def improved(curve: Curve, problem: Problem, rivals: Iterable[Point]) -> Curve:
+def improved(curve: Curve, problem: Problem, rivals: Iterable[FrontierPoint]) -> Curve:
     """Let a portfolio found under another cap replace the points that it beats, if it fits under this one.
 
     Only a search can be beaten. Without this, a cap could appear to lower the least VaR.
@@ -130,20 +130,20 @@ def improved(curve: Curve, problem: Problem, rivals: Iterable[Point]) -> Curve:
             for own in unproved
         )
         if beats and problem.violation(rival.weights.to_numpy()) <= TOLERANCE:
-            curve = _extended(curve, Point.of(problem, rival.weights, Status.FEASIBLE), problem)
+            curve = _extended(curve, FrontierPoint.of(problem, rival.weights, Status.FEASIBLE), problem)
     return curve
 
 
-def undominated(points: Sequence[Point], margin: float = 0.0) -> tuple[Point, ...]:
+def undominated(points: Sequence[FrontierPoint], margin: float = 0.0) -> tuple[FrontierPoint, ...]:
     """The points that no other matches in both return and risk. Returns within `margin` count as equal."""
-    kept: list[Point] = []
+    kept: list[FrontierPoint] = []
     for point in sorted(points, key=lambda point: (point.risk, -point.expected_return)):
         if not kept or point.expected_return > kept[-1].expected_return + margin:
             kept.append(point)
     return tuple(kept)
 
 
-def _safest(problem: Problem, solve: Solver) -> Point | Failure:
+def _safest(problem: Problem, solve: Solver) -> FrontierPoint | Failure:
     """The least risk and then, as portfolios may tie, the greatest return at that risk."""
     least = _point(problem, solve(problem, None))
     if isinstance(least, Failure):
@@ -157,7 +157,7 @@ def _safest(problem: Problem, solve: Solver) -> Point | Failure:
         ceiling += TOLERANCE * max(least.risk, problem.least_size(measure))
     tied = replace(problem, minimize=NegativeReturn(), caps=[Cap(measure, ceiling), *problem.caps])
     best = _point(problem, solve(tied, least.weights))
-    if isinstance(best, Point) and best.expected_return > least.expected_return + _slack(problem)[0]:
+    if isinstance(best, FrontierPoint) and best.expected_return > least.expected_return + _slack(problem)[0]:
         return replace(best, status=least.status)
     return least
 
@@ -169,7 +169,7 @@ def _has_riskless_swap(variance: Spread) -> bool:
     return len(rows) < rows.shape[1] or np.linalg.matrix_rank(rows.T @ rows, hermitian=True) < rows.shape[1]
 
 
-def _boldest(problem: Problem, solve: Solver, safest: Point) -> Point | Failure:
+def _boldest(problem: Problem, solve: Solver, safest: FrontierPoint) -> FrontierPoint | Failure:
     """The greatest return and then, as portfolios may tie, the least risk at that return."""
     boldest = replace(problem, minimize=NegativeReturn())
     # A warm start shortens a search, and the other end is no neighbour: it serves only if nothing else fits.
@@ -185,20 +185,20 @@ def _boldest(problem: Problem, solve: Solver, safest: Point) -> Point | Failure:
     return replace(best if best.risk < most.risk - _slack(problem)[1] else most, status=status)
 
 
-def _cap_ends_it(curve: Curve, problem: Problem, solve: Solver, boldest: Point) -> bool:
+def _cap_ends_it(curve: Curve, problem: Problem, solve: Solver, boldest: FrontierPoint) -> bool:
     if not boldest.under(curve.cap).binds:
         return False
     free = solve(replace(problem, minimize=NegativeReturn(), caps=curve.others), None).expected_return
     return free is not None and free > boldest.expected_return + _slack(problem)[0]
 
 
-def _point(problem: Problem, solution: Solution, target: float | None = None) -> Point | Failure:
+def _point(problem: Problem, solution: Solution, target: float | None = None) -> FrontierPoint | Failure:
     if solution.meets_limits:
-        return Point.of(problem, solution.weights, solution.status)
+        return FrontierPoint.of(problem, solution.weights, solution.status)
     return Failure(target, solution.message, solution.conflicts)
 
 
-def _extended(curve: Curve, found: Point | Failure, problem: Problem) -> Curve:
+def _extended(curve: Curve, found: FrontierPoint | Failure, problem: Problem) -> Curve:
     if isinstance(found, Failure):
         return replace(curve, failures=(*curve.failures, found))
     return replace(curve, points=undominated([*curve.points, found.under(curve.cap)], _slack(problem)[0]))

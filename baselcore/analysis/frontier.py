@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
-from baselcore.analysis.curve import Curve, Point, improved, trace
+from baselcore.analysis.curve import Curve, FrontierPoint, improved, trace
+from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Problem, Solution, Status
@@ -24,8 +27,8 @@ FIGURES = ("rule", "point", "expected_return", "risk", "capital", "cap_binds", "
 _NOT_RAW = "A raw ADM iterate may break the cap, so the frontier uses adm with its finish."
 
 
-@dataclass(frozen=True, eq=False)
-class Frontier:
+@dataclass(frozen=True, eq=False, repr=False)
+class Frontier(Summarised):
     """The curves, with each single asset's `expected_return` and `risk` in `stocks`.
 
     `uncapped_capital` is what each point of the curve with no cap would be charged, a column a rule.
@@ -42,6 +45,29 @@ class Frontier:
     @property
     def doing(self) -> str:
         return f"{self.curves[-1].label}, {len(self.curves[-1].points)} points so far"
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each curve: its limit, its points, and its two ends in daily decimals."""
+        rows = {
+            curve.label: {
+                "limit": curve.cap.limit if curve.cap else np.nan,
+                "points": len(curve.points),
+                "binding": sum(point.binds for point in curve.points),
+                "least_risk": curve.points[0].risk if curve.points else np.nan,
+                "greatest_return": curve.points[-1].expected_return if curve.points else np.nan,
+                "ended_by_cap": curve.cut_short,
+            }
+            for curve in self.curves
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("curve")
+
+    def _headline(self) -> str:
+        points = sum(len(curve.points) for curve in self.curves)
+        rules = ", ".join(curve.name for curve in self.curves)
+        return f"return against {self.risk.label}, {points} points under {rules}"
+
+    def _notes(self) -> tuple[str, ...]:
+        return (*self.notes, *describe_failures(self))
 
     def curve(self, rule: str) -> Curve:
         return {curve.name: curve for curve in self.curves}[rule]
@@ -69,12 +95,43 @@ def frontier(
     progress: Callable[[Frontier], None] | None = None,
     cancel: Cancel | None = None,
 ) -> Frontier:
-    """Trace the least risk at `points` returns, for each of `rules` at the study's capital limit.
+    """Trace the efficient frontier with no capital limit, and under each of several rules.
 
-    By default the rules are none, Basel 2.5, Basel III and the study's own. A curve runs from the least risk
-    to the greatest return that its cap and the mandate allow; the study's model and target play no part. It
-    has fewer points where one is dominated or fails. `progress` is given the frontier so far after each one.
+    Each curve runs from the least risk to the greatest return that its cap and the mandate allow. It has
+    fewer points where one is dominated or a solve fails. Every rule is held to the study's capital limit:
+    `c0` or, if the model does not use that, its first cap on a rule. Other caps hold on every curve.
+
+    Parameters
+    ----------
+    study : Study
+        The data, the risk measure, the mandate and the limits. Its model and target play no part.
+    points : int, default 20
+        The number of target returns on each curve, from 2 to 200.
+    rules : sequence of str, optional
+        A curve for each of these rules, or "none" for no capital limit. By default none, Basel III, Basel 2.5
+        and the study's own rule.
+    market : Market, optional
+        The result of `study.market()`, to avoid loading the data again.
+    scenarios : Scenarios, optional
+        The result of `study.scenarios()`, to avoid building them again.
+    progress : callable, optional
+        Called with the frontier so far after each point.
+    cancel : callable, optional
+        Called between solves. If it returns true, the frontier so far is returned.
+
+    Returns
+    -------
+    Frontier
+        The `curves`, with `table()` and `summary()`. Returns and risks are daily decimals.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.frontier(bc.Study(), points=3, rules=["none", "basel3"])
+    >>> result.summary()["ended_by_cap"].tolist()
+    [False, True]
     """
+    require_study(study, "frontier({})")
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"A frontier cannot have {points} points. Ask for 2 to {MOST_POINTS}.", "points")
     by_rule = curve_problems(study, rules, market, scenarios)
@@ -86,7 +143,7 @@ def frontier(
         return attempt(exact, problem, warm_start=start, cancel=cancel)
 
     @cache
-    def charges(point: Point) -> dict[str, float]:
+    def charges(point: FrontierPoint) -> dict[str, float]:
         weights = point.weights.to_numpy()
         rules = {name: each for name, each in by_rule.items() if name != NO_RULE}
         return {name: each.usage(each.limits[0], weights) for name, each in rules.items()}
@@ -180,7 +237,7 @@ def frontier_warnings(study: Study) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*texts, *setting_warnings(traced, parameters), *looser]))
 
 
-def adopting(study: Study, curve: Curve, point: Point) -> Study:
+def adopting(study: Study, curve: Curve, point: FrontierPoint) -> Study:
     """The study whose answer is this point or, where that is not proved best, a search at its return."""
     return under_rule(study, curve.name).replace(r0=point.expected_return)
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.reach import limit_of, span, widened
 from baselcore.analysis.sweep import Loaded, check_steps, checked_values, target_range
+from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Solution, Status
@@ -37,8 +39,8 @@ class Cell:
     capital: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid(Summarised):
     """The cells so far, by target and then by limit. `current` is the study's own limit and target."""
 
     study: Study
@@ -54,6 +56,18 @@ class Grid:
     @property
     def doing(self) -> str:
         return f"{len(self.cells) // len(self.limits)} of {len(self.targets)} targets solved"
+
+    def summary(self) -> pd.DataFrame:
+        """Return the least risk, with a row for each target and a column for each limit; NaN if none fits."""
+        return self.table().pivot(index="r0", columns="c0", values="risk")
+
+    def _headline(self) -> str:
+        return (
+            f"least {self.study.risk_measure.label}, {len(self.targets)} targets by {len(self.limits)} limits"
+        )
+
+    def _notes(self) -> tuple[str, ...]:
+        return (describe_grid(self), *self.study.setting_warnings())
 
     def table(self) -> pd.DataFrame:
         """A row a cell, in daily decimals."""
@@ -91,11 +105,43 @@ def grid(
     scheduler: str | None = None,
     progress: Callable[[Grid], None] | None = None,
 ) -> Grid:
-    """Solve the study at every pair of a capital limit and a daily target return.
+    """Find the least risk at every pair of a capital limit and a target return.
 
-    By default each runs in `steps` steps over the whole frontier. One task is one target, so a result does
-    not depend on where it ran. `progress` is given the grid so far after each.
+    Each target is one task, so a result does not depend on where it ran.
+
+    Parameters
+    ----------
+    study : Study
+        A least-risk study with a capital rule. Its caps hold in every cell.
+    limits : iterable of float, optional
+        Values of `c0`, as fractions of the portfolio's value. By default they span the whole frontier.
+    targets : iterable of float, optional
+        Values of `r0`, as daily decimals. By default they span the whole frontier.
+    steps : int, default 12
+        The number of default limits and of default targets, from 2 to 200.
+    market : Market, optional
+        The result of `study.market()`, to avoid loading the data again.
+    scenarios : Scenarios, optional
+        The result of `study.scenarios()`, to avoid building them again.
+    workers : int, optional
+        The number of processes. By default one for each core; 1 runs in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on instead.
+    progress : callable, optional
+        Called with the grid so far after each target.
+
+    Returns
+    -------
+    Grid
+        The `cells`, with `table()` and `summary()`.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.grid(bc.Study(), limits=[0.3, 0.4], targets=[0.0, 0.0005], workers=1)
+    <Grid: least Variance, 2 targets by 2 limits>
     """
+    require_study(study, "grid({})")
     if reason := why_no_grid(study):
         raise InputError(reason, "rule" if study.uses("r0") else "model")
     check_steps(steps)

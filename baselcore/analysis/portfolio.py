@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from baselcore.analysis.arguments import require_scenarios
 from baselcore.market import Market
 from baselcore.risk import CASH, CVaR, Scenarios, VaR
 from baselcore.study import Study
@@ -49,11 +50,55 @@ def holdings(scenarios: Scenarios, weights: Weights, value: float | None = None)
 
 
 def sector_weights(scenarios: Scenarios, weights: Weights) -> pd.Series:
-    """The net weight of each sector that is held, greatest first."""
+    """Add up a portfolio's weights by sector.
+
+    Parameters
+    ----------
+    scenarios : Scenarios
+        The assets and their returns, such as `problem.scenarios`.
+    weights : mapping or pandas.Series
+        Weights by ticker, as fractions of the portfolio's value. An asset that is not named has none.
+
+    Returns
+    -------
+    pandas.Series
+        The net weight of each sector that is held, greatest first.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.sector_weights(bc.Study().scenarios(), {"KO": 0.5, "PG": 0.25, "XOM": 0.25}).tolist()
+    [0.75, 0.25]
+    """
+    require_scenarios(scenarios, "sector_weights")
     return holdings(scenarios, weights).groupby("sector")["weight"].sum().sort_values(ascending=False)
 
 
 def daily_losses(scenarios: Scenarios, weights: Weights, alpha: float = VaR.alpha) -> DailyLosses:
+    """Compute a portfolio's loss on each day of the risk sample.
+
+    Parameters
+    ----------
+    scenarios : Scenarios
+        The assets and their returns, such as `problem.scenarios`.
+    weights : mapping or pandas.Series
+        Weights by ticker, as fractions of the portfolio's value. An asset that is not named has none.
+    alpha : float, default 0.99
+        The confidence level of the VaR and CVaR, between 0 and 1.
+
+    Returns
+    -------
+    DailyLosses
+        The `losses` by date, with their `var` and `cvar`, as fractions of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> daily = bc.daily_losses(bc.Study().scenarios(), {"KO": 1.0}, alpha=0.95)
+    >>> 0 < daily.var < daily.cvar
+    True
+    """
+    require_scenarios(scenarios, "daily_losses")
     vector, sample = scenarios.align(weights), scenarios.sample
     losses = pd.Series(sample.losses(vector), sample.dates, name="loss")
     var, cvar = (measure(alpha).value(scenarios, vector) for measure in (VaR, CVaR))
@@ -63,10 +108,29 @@ def daily_losses(scenarios: Scenarios, weights: Weights, alpha: float = VaR.alph
 def trades(
     before: Weights, after: Weights, value: float | None = None, prices: pd.Series | None = None
 ) -> pd.DataFrame:
-    """A row for each asset whose weight changes, largest change first: `before`, `after` and `trade`.
+    """List the trades that turn one portfolio into another.
 
-    Assets are matched by name, and a purchase is positive. With the portfolio's `value` there is also
-    `amount`; with `prices` too, `price` and unrounded `shares`, which are empty for an asset with no price.
+    Parameters
+    ----------
+    before, after : mapping or pandas.Series
+        Weights by ticker, as fractions of the portfolio's value. Assets are matched by name.
+    value : float, optional
+        The portfolio's value in money. It adds the column `amount`.
+    prices : pandas.Series, optional
+        Share prices by ticker, in the same currency. With `value`, they add `price` and unrounded `shares`,
+        which are empty for an asset with no price.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each asset whose weight changes, largest change first, with the columns `before`, `after`
+        and `trade`. A purchase is positive.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.trades({"KO": 1.0}, {"KO": 0.75, "PG": 0.25}, value=1000)["amount"].to_dict()
+    {'KO': -250.0, 'PG': 250.0}
     """
     sides = {"before": pd.Series(before, dtype=float), "after": pd.Series(after, dtype=float)}
     table = pd.DataFrame(sides).fillna(0.0).rename_axis("ticker")

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.compare import SOLVERS, checked_solvers, timed
 from baselcore.analysis.reach import span
+from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market, Simulator
 from baselcore.model import Problem, Status, Stop
@@ -32,8 +34,8 @@ class Timing:
     timed_out: bool
 
 
-@dataclass(frozen=True)
-class Scaling:
+@dataclass(frozen=True, repr=False)
+class Scaling(Summarised):
     """The runs so far, out of `total`."""
 
     timings: tuple[Timing, ...]
@@ -46,6 +48,18 @@ class Scaling:
     @property
     def doing(self) -> str:
         return f"{len(self.timings)} of {self.total} runs finished"
+
+    def summary(self) -> pd.DataFrame:
+        """Return the time in seconds, with a row for each number of stocks and a column for each solver."""
+        return self.table().pivot(index="stocks", columns="solver", values="seconds")
+
+    def _headline(self) -> str:
+        return self.doing
+
+    def _notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"{run.solver} timed out at {run.stocks} stocks." for run in self.timings if run.timed_out
+        )
 
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(map(vars, self.timings), columns=list(Timing.__annotations__))
@@ -68,13 +82,40 @@ def scaling(
     market: Market | None = None,
     progress: Callable[[Scaling], None] | None = None,
 ) -> Scaling:
-    """Time the study's model on its first `sizes` stocks or, if `simulated`, on a simulated market.
+    """Time each solver on a study's model at several numbers of stocks.
 
     The study's own limits may not fit another set of stocks. So each size is long-only with no mandate, the
-    target is its quantile of the expected returns, a budget is the risk of equal weights, and a capital limit
-    lies halfway between the least possible and what is used without one. Runs go one at a time, as they would
-    slow each other, and each ends at the study's time limit or after `SECONDS`.
+    target is its quantile of the expected returns, and a budget is the risk of equal weights. Every other cap
+    lies halfway between the least possible and what is used without it. Runs go one at a time, because they
+    would slow each other.
+
+    Parameters
+    ----------
+    study : Study
+        A least-risk or greatest-return study. Each run ends at its time limit, or else after 10 seconds.
+    sizes : iterable of int, optional
+        The numbers of stocks, taken from the start of the study's list. By default at least four sizes.
+    solvers : sequence of str, optional
+        Any of "adm", "adm-paper" and "cvxpy". By default all three.
+    simulated : bool, default False
+        Whether to use a simulated market in place of the study's data.
+    market : Market, optional
+        The result of `study.market()`, to avoid loading the data again.
+    progress : callable, optional
+        Called with the timings so far after each run.
+
+    Returns
+    -------
+    Scaling
+        The `timings`, with `table()` and `summary()`. Times are in seconds.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.scaling(bc.Study(), sizes=[5, 10], solvers=["adm"]).summary().shape
+    (2, 1)
     """
+    require_study(study, "scaling({})")
     if reason := why_no_scaling(study):
         raise InputError(reason, "model")
     study, solvers = study.replace(time_limit=study.time_limit or SECONDS), checked_solvers(solvers)

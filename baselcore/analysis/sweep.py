@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.reach import limit_of, span, widened
+from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import LimitUse, Problem, Solution
@@ -44,8 +46,8 @@ class Loaded(NamedTuple):
         return study.problem(self.market, self.scenarios)
 
 
-@dataclass(frozen=True, eq=False)
-class Sweep:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Summarised):
     """The solution at each value of `setting` so far, in rising order. `current` is the study's own value."""
 
     study: Study
@@ -61,6 +63,17 @@ class Sweep:
     @property
     def doing(self) -> str:
         return f"{len(self.solutions)} of {len(self.values)} values solved"
+
+    def summary(self) -> pd.DataFrame:
+        """Return the status and the figures at each value, in daily decimals."""
+        return self.table().drop(columns="message")
+
+    def _headline(self) -> str:
+        met = sum(found.meets_limits for found in self.solutions.values())
+        return f"{self.setting}, a portfolio at {met} of {len(self.values)} values"
+
+    def _notes(self) -> tuple[str, ...]:
+        return (describe_sweep(self), *self.study.setting_warnings())
 
     def table(self, weights: bool = False) -> pd.DataFrame:
         """A row a value, in daily decimals, empty where there is no portfolio. It can end in `weights`.
@@ -112,11 +125,46 @@ def sweep(
     scheduler: str | None = None,
     progress: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
-    """Solve the study at each of `values`, or else at `steps` even steps from `first` to `last`.
+    """Solve a study at each of several values of one setting.
 
-    An end that is not given is one of the setting's useful range. Every solve starts cold, so a result does
-    not depend on where or in what order it ran. `progress` is given the sweep so far after each.
+    Every solve starts cold, so a result does not depend on where or in what order it ran.
+
+    Parameters
+    ----------
+    study : Study
+        The data and the settings.
+    setting : str
+        One of c0, r0, b0, alpha, rule_alpha, k, ell and m_c that the model uses, or a key of `study.cap`.
+    values : iterable of float, optional
+        The values to try, in the setting's own unit: limits are decimals, and returns are daily.
+    first, last : float, optional
+        Without `values`, the ends of an even range. By default they span the setting's useful range.
+    steps : int, default 15
+        The number of values in that range, from 2 to 200.
+    market : Market, optional
+        The result of `study.market()`, to avoid loading the data again.
+    scenarios : Scenarios, optional
+        The result of `study.scenarios()`, to avoid building them again.
+    workers : int, optional
+        The number of processes. By default one for each core; 1 runs in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on instead.
+    progress : callable, optional
+        Called with the sweep so far after each solve.
+
+    Returns
+    -------
+    Sweep
+        The `solutions` by value, with `table()`, `weights()` and `summary()`.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.sweep(bc.Study(), "c0", [0.1, 0.3], workers=1)
+    >>> result.summary()["status"].tolist()
+    ['infeasible', 'optimal']
     """
+    require_study(study, 'sweep({}, "c0")')
     check_setting(study, setting)
     loaded = Loaded.of(study, market, scenarios)
     if values is None:

@@ -9,11 +9,12 @@ import pandas as pd
 from baselcore.backtesting.settings import BacktestSettings
 from baselcore.backtesting.strategies import EQUAL_WEIGHT
 from baselcore.backtesting.track import Track
+from baselcore.display import Summarised
 from baselcore.study import Study
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Summarised):
     """Each strategy's track by name, the study's own first. `dates` are the decisions, then the last day.
 
     While it runs, `share_done` is below one, and a track may be short or absent.
@@ -24,6 +25,19 @@ class Backtest:
     dates: pd.DatetimeIndex
     tracks: Mapping[str, Track]
     share_done: float = 1.0
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each strategy: its performance, and its exceptions to the daily VaR."""
+        return self.performance.join(self.coverage.filter(["exceptions", "zone"]))
+
+    def _headline(self) -> str:
+        first, last = self.dates[0].date(), self.dates[-1].date()
+        return f"{len(self.tracks)} strategies, {len(self.dates) - 1} decisions from {first} to {last}"
+
+    def _notes(self) -> tuple[str, ...]:
+        from baselcore.backtesting import wording  # which imports this module
+
+        return (*wording.events(self), *wording.notes(self)) if self.tracks else ()
 
     @cached_property
     def performance(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from contextlib import closing
 from itertools import zip_longest
 from typing import Any
 
+from baselcore.analysis.arguments import require_study
 from baselcore.analysis.parallel import run_tasks
 from baselcore.backtesting.known import market_on, problem_on
 from baselcore.backtesting.result import Backtest
@@ -13,6 +14,7 @@ from baselcore.backtesting.settings import BacktestSettings
 from baselcore.backtesting.strategies import Strategy, strategies
 from baselcore.backtesting.track import Track
 from baselcore.backtesting.walk import Course, Step, opening_weights, walk
+from baselcore.errors import InputError
 from baselcore.market import Market, Sample
 from baselcore.study import Study
 
@@ -28,12 +30,44 @@ def backtest(
     scheduler: str | None = None,
     **settings: Any,
 ) -> Backtest:
-    """Solve the study on each rebalancing date from what was known then, and hold the answer until the next.
+    """Solve a study on each rebalancing date from what was known then, and hold the answer until the next.
 
-    `settings` are those of `BacktestSettings`. Pass the market if it is already loaded. `progress` is given
-    the results so far: after each date with one worker, and otherwise after each strategy. Strategies
-    run on `workers` processes, by default one a core, or on the Dask cluster at the address `scheduler`.
+    Parameters
+    ----------
+    study : Study
+        The data and the settings.
+    market : Market, optional
+        The result of `study.market()`, to avoid loading the data again.
+    progress : callable, optional
+        Called with the results so far: after each date with one worker, and otherwise after each strategy.
+    workers : int, optional
+        The number of processes. By default one for each core; 1 runs in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on instead.
+    **settings
+        `start` and `end` are dates, by default the last ten years. `rebalance` is "weekly", "monthly" (the
+        default), "quarterly" or "yearly". `cost` is a fraction of the value traded, by default 0.001.
+        `compare` lists other models, each written RISK or RISK:RULE. `fallback` is "nearest" (the default) or
+        "hold", for a date on which no portfolio fits. If `feedback` is true, the traffic light raises the
+        multipliers.
+
+    Returns
+    -------
+    Backtest
+        The tables `performance`, `coverage`, `promises`, `daily`, `decisions` and `weights`, and `summary()`.
+        They hold the study, any other models, the study with no cap, and equal weights.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.backtest(bc.Study(), start="2022-11-01", workers=1)
+    <Backtest: 3 strategies, 2 decisions from 2022-11-01 to 2022-12-28>
     """
+    require_study(study, "backtest({})")
+    if not isinstance(market, Market | None):
+        raise InputError(
+            "The market must come from study.market(). Give returns as bc.Study(source=returns)."
+        )
     options = BacktestSettings(**settings)
     course, compared = plan(study, market or study.market(), options)
     here = workers == 1 and scheduler is None

@@ -18,7 +18,7 @@ REPEATS = 3
 REPEAT_UNDER_SECONDS = 0.5
 
 
-class Job(NamedTuple):
+class PlannedRun(NamedTuple):
     case: Case
     c0: float
     solver: str
@@ -26,7 +26,7 @@ class Job(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class TimedRun:
     """One solver on one case. `cap_violation` is a share of the cap. `adm_` figures are before the finish."""
 
     stocks: int
@@ -49,7 +49,7 @@ class Run:
     adm_cap_violation: float | None
 
 
-def run_job(bench: Bench, job: Job) -> list[Run]:
+def run_job(bench: Bench, job: PlannedRun) -> list[TimedRun]:
     study = bench.model(job.case.model).replace(c0=job.c0, time_limit=job.time_limit)
     fresh = partial(study.problem, bench.first(job.case.stocks))  # so that no run gains by another's caches
     ways: dict[str, Callable[[Problem], Solution]]
@@ -70,9 +70,9 @@ def steady(solve: Callable[[Problem], Solution], fresh: Callable[[], Problem]) -
     return sorted(runs, key=lambda solution: solution.seconds)[len(runs) // 2]
 
 
-def _run(job: Job, solver: str, found: Solution) -> Run:
+def _run(job: PlannedRun, solver: str, found: Solution) -> TimedRun:
     alone = found.adm if solver == "adm" else None
-    return Run(
+    return TimedRun(
         *job.case,
         job.c0,
         solver,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from baselcore.analysis.parallel import Workers, run_tasks
 from baselcore.benchmark import machine
-from baselcore.benchmark.experiment import Job, Run, run_job
+from baselcore.benchmark.experiment import PlannedRun, TimedRun, run_job
 from baselcore.benchmark.journal import Journal
 from baselcore.benchmark.plan import Bench, BenchSettings, Case
 from baselcore.benchmark.targets import MEASURERS, Measurement, Measurer
@@ -19,7 +19,7 @@ from baselcore.market import Progress
 class Results:
     """`skipped` gives the reason for each measurement that the data does not allow."""
 
-    runs: list[Run]
+    runs: list[TimedRun]
     measurements: list[Measurement]
     skipped: dict[str, str]
 
@@ -62,7 +62,7 @@ def run_benchmark(
     journal.finish()
     measured = [journal.results[name] for name in settings.targets]
     return Results(
-        [Run(**run) for key in keys for run in journal.results[key]],
+        [TimedRun(**run) for key in keys for run in journal.results[key]],
         [Measurement(**row) for each in measured for row in each["rows"]],
         {
             name: each["skipped"]
@@ -90,7 +90,7 @@ def _conditions(bench: Bench, settings: BenchSettings, where: Workers) -> dict[s
 
 def _jobs(
     bench: Bench, settings: BenchSettings, journal: Journal, report: Callable[[str], None]
-) -> list[Job]:
+) -> list[PlannedRun]:
     """Those still to run. A cap is kept in the journal, so that every solver of a case gets the same one."""
     jobs = []
     for case in settings.cases:
@@ -99,7 +99,7 @@ def _jobs(
             journal.add(key, bench.capital_limit(case))
             report(f"{key} = {journal.results[key]:.2%}")
         waiting = [solver for solver in settings.solvers if _key(case, solver) not in journal.results]
-        jobs += [Job(case, journal.results[key], solver, settings.time_limit) for solver in waiting]
+        jobs += [PlannedRun(case, journal.results[key], solver, settings.time_limit) for solver in waiting]
     return jobs
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from baselcore.benchmark.experiment import REPEAT_UNDER_SECONDS, REPEATS, Run
+from baselcore.benchmark.experiment import REPEAT_UNDER_SECONDS, REPEATS, TimedRun
 from baselcore.benchmark.run import Results
 from baselcore.model import Status
 
@@ -21,13 +21,13 @@ _LEGEND = (
 )
 
 
-def runs_table(runs: Sequence[Run]) -> pd.DataFrame:
+def runs_table(runs: Sequence[TimedRun]) -> pd.DataFrame:
     """A row a run, with `gap`, `adm_gap` and `speed_up`, which compare the runs of a case.
 
     `speed_up_is_least` marks a case that cvxpy did not finish, so that the true ratio is greater.
     """
-    table = pd.DataFrame(map(asdict, runs), columns=[field.name for field in fields(Run)])
-    table = table.astype({field.name: float for field in fields(Run) if field.type == float | None})
+    table = pd.DataFrame(map(asdict, runs), columns=[field.name for field in fields(TimedRun)])
+    table = table.astype({field.name: float for field in fields(TimedRun) if field.type == float | None})
 
     def least(values: pd.Series) -> pd.Series:
         return values.groupby([table[key] for key in _CASE]).transform("min")

@@ -20,7 +20,24 @@ _YARDSTICKS = {"uncapped": colour("none"), "equal": "#A6761D"}
 
 
 def value_chart(result: Backtest) -> go.Figure:
-    """What 100 grew to, after costs."""
+    """Plot each strategy's value after costs.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The value of 100 invested at the start, against the date.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.value_chart(result)
+    """
     figure = _over_time(result, "Value after costs, from 100", height=380)
     for name, line in _lines(result).items():
         value = pd.concat([pd.Series({result.dates[0]: 1.0}), result.tracks[name].daily["value"]])
@@ -29,7 +46,24 @@ def value_chart(result: Backtest) -> go.Figure:
 
 
 def drawdown_chart(result: Backtest) -> go.Figure:
-    """How far each strategy stood below its highest value so far."""
+    """Plot how far each strategy stood below its highest value so far.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Drawdown in percent, against the date.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.drawdown_chart(result)
+    """
     figure = _over_time(result, axis_title("Fall from the peak", Unit.PERCENT), yaxis_autorange="reversed")
     for name, line in _lines(result).items():
         _add(figure, 100 * result.tracks[name].daily["drawdown"], name, line=line)
@@ -37,7 +71,24 @@ def drawdown_chart(result: Backtest) -> go.Figure:
 
 
 def turnover_chart(result: Backtest) -> go.Figure:
-    """Purchases plus sales, added up from the first decision."""
+    """Plot each strategy's purchases plus sales, added up from the first decision.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Cumulative turnover in percent of the portfolio's value, against the date.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.turnover_chart(result)
+    """
     figure = _over_time(result, axis_title("Turnover so far", Unit.PORTFOLIO), yaxis_rangemode="tozero")
     for name, line in _lines(result).items():
         traded = 100 * result.tracks[name].decisions["turnover"].fillna(0.0).cumsum()
@@ -46,7 +97,24 @@ def turnover_chart(result: Backtest) -> go.Figure:
 
 
 def capital_chart(result: Backtest) -> go.Figure:
-    """Capital just before and just after each trade, against the cap."""
+    """Plot each strategy's capital just before and just after each trade, with the capital limit.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Capital in percent of the portfolio's value, against the date.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.capital_chart(result)
+    """
     figure = _over_time(result, axis_title("Capital", Unit.PORTFOLIO))
     tracks = {name: track for name, track in result.tracks.items() if track.rule}
     for name, track in tracks.items():
@@ -66,7 +134,26 @@ def capital_chart(result: Backtest) -> go.Figure:
 
 
 def promise_chart(result: Backtest, measure: str = "var") -> go.Figure:
-    """Each strategy's risk as promised in sample, and as realised afterwards."""
+    """Plot each strategy's risk as estimated in sample, and as realised afterwards.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+    measure : {"var", "cvar", "variance"}, default "var"
+        The risk measure to show.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Two bars for each strategy, in the measure's display unit.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.promise_chart(result, "cvar")
+    """
     risk = next(each for each in promised_measures(result.study) if each.name == measure)
     table = result.promises.xs(measure)
     level = f" at {100 * alpha:g}%" if (alpha := getattr(risk, "alpha", None)) else ""
@@ -91,7 +178,26 @@ def promise_chart(result: Backtest, measure: str = "var") -> go.Figure:
 
 
 def exceptions_chart(result: Backtest, name: str) -> go.Figure:
-    """One strategy's daily losses against the VaR forecast for them, above its traffic light."""
+    """Plot one strategy's daily losses against their VaR forecast, above its traffic light.
+
+    Parameters
+    ----------
+    result : Backtest
+        The result of `backtest`.
+    name : str
+        The strategy, as a key of `result.tracks`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Daily losses in percent, with the exceptions marked.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> result = bc.backtest(bc.Study(), start="2022-12-01", workers=1)
+    >>> figure = bc.charts.exceptions_chart(result, "Equal weight")
+    """
     daily = result.tracks[name].daily
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.64, 0.36], vertical_spacing=0.05)
     dots = {"color": colour("stock", 0.55), "size": 3}

@@ -15,7 +15,26 @@ _HOVER = "%{y}: %{x:.2f}%<extra></extra>"
 
 
 def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
-    """The parts of the charge end to end, against the limit."""
+    """Plot the terms of a capital charge end to end, with the limit.
+
+    Parameters
+    ----------
+    capital : Capital
+        The result of `explain`.
+    limit : float, optional
+        The capital limit, as a fraction of the portfolio's value.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        One stacked bar, in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "JPM": 0.5}, bc.Basel3())
+    >>> figure = bc.charts.usage_chart(capital, limit=0.3)
+    """
     figure = new_figure(_CAPITAL, height=150, barmode="relative", showlegend=True, yaxis_visible=False)
     for part in capital.parts:
         figure.add_bar(
@@ -43,7 +62,26 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
 
 
 def windows_chart(capital: Capital, part: Part) -> go.Figure:
-    """Each window's VaR or CVaR, with the windows that decide the charge picked out."""
+    """Plot each window's VaR or CVaR, and highlight the windows that decide the charge.
+
+    Parameters
+    ----------
+    capital : Capital
+        The result of `explain`.
+    part : Part
+        The term of the rule to show, from `capital.parts`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Each window's figure, in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "JPM": 0.5}, bc.Basel3())
+    >>> figure = bc.charts.windows_chart(capital, capital.parts[0])
+    """
     values, shade = part.windows["value"] * _SCALE, _colour(capital, part)
     counted = values[part.windows["counts"]]
     figure = new_figure(
@@ -94,7 +132,26 @@ def losses_chart(capital: Capital, part: Part) -> go.Figure:
 
 
 def days_chart(capital: Capital, most: int = 12) -> go.Figure:
-    """The days that add most to the charge. A ten-day loss is dated by its last day."""
+    """Plot the days that add most to a capital charge.
+
+    Parameters
+    ----------
+    capital : Capital
+        The result of `explain`.
+    most : int, default 12
+        How many days to show.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar for each day. A ten-day loss is dated by its last day.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "JPM": 0.5}, bc.Basel3())
+    >>> figure = bc.charts.days_chart(capital, most=5)
+    """
     shown = capital.days.head(most)
     figure = _bars(shown.index.nunique(), barmode="relative")
     for part in (part for part in capital.parts if part.name in set(shown["part"])):
@@ -113,7 +170,28 @@ def days_chart(capital: Capital, most: int = 12) -> go.Figure:
 
 
 def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 12) -> go.Figure:
-    """The charge by stock or by sector. The bars sum to the total."""
+    """Plot each stock's or each sector's share of a capital charge.
+
+    Parameters
+    ----------
+    capital : Capital
+        The result of `explain`.
+    by_sector : bool, default False
+        Whether to add the stocks up by sector.
+    most : int, default 12
+        How many to show by name. The others are added together.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars in percent of the portfolio's value. They sum to the total charge.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "JPM": 0.5}, bc.Basel3())
+    >>> figure = bc.charts.contributions_chart(capital, by_sector=True)
+    """
     charges = largest((capital.sectors if by_sector else capital.stocks)["charge"], most, 0) * _SCALE
     figure = _bars(len(charges), showlegend=False).add_bar(
         x=charges,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from baselcore.analysis.curve import Curve, Point
+from baselcore.analysis.curve import Curve, FrontierPoint
 from baselcore.analysis.frontier import Frontier
 from baselcore.charts.style import GREY, axis_title, colour, faded, level_range, new_figure, plain
 from baselcore.charts.weights import stacked_weights
@@ -23,13 +23,34 @@ _STROKES = ((7, 9, "solid"), (4, 8, "solid"), (2, 5, "dash"))
 def return_against_risk(
     frontier: Frontier,
     current: tuple[float, float] | None = None,
-    chosen: Point | None = None,
+    chosen: FrontierPoint | None = None,
     *,
     zoom: bool = False,
 ) -> go.Figure:
-    """Every curve, the single stocks, and the `current` portfolio's risk and return.
+    """Plot every curve of a frontier, with the single stocks.
 
-    A point's `customdata` is its curve's name and its daily return. `zoom` fits the capped curves.
+    Parameters
+    ----------
+    frontier : Frontier
+        The result of `frontier`.
+    current : tuple of float, optional
+        The risk and the expected return of a portfolio to mark, as daily decimals.
+    chosen : FrontierPoint, optional
+        A point of one of the curves to highlight.
+    zoom : bool, default False
+        Whether to fit the axes to the curves that have a capital limit.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Return in percent a year, against risk. A point's `customdata` holds its curve's name and its daily
+        return.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> frontier = bc.frontier(bc.Study(), points=2, rules=["none", "basel3"])
+    >>> figure = bc.charts.return_against_risk(frontier, zoom=True)
     """
     unit = frontier.risk.unit
     figure = new_figure(axis_title(frontier.risk.label, unit), _RETURN_AXIS, height=480, hovermode="closest")
@@ -54,7 +75,28 @@ def return_against_risk(
 
 
 def return_against_capital(frontier: Frontier, *, zoom: bool = False) -> go.Figure:
-    """Each curve's capital under its own rule and, dotted, what that rule would charge with no cap."""
+    """Plot return against each curve's capital under its own rule.
+
+    A dotted line shows what that rule would charge along the curve with no capital limit.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The result of `frontier`.
+    zoom : bool, default False
+        Whether to fit the axes to the curves that have a capital limit.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Return in percent a year, against capital in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> frontier = bc.frontier(bc.Study(), points=2, rules=["none", "basel3"])
+    >>> figure = bc.charts.return_against_capital(frontier)
+    """
     figure = new_figure(axis_title("Capital", _CAPITAL), _RETURN_AXIS, height=400)
     free = next((curve.points for curve in frontier.curves if curve.cap is None), ())
     capped = [curve for curve in frontier.curves if curve.cap]
@@ -86,12 +128,29 @@ def return_against_capital(frontier: Frontier, *, zoom: bool = False) -> go.Figu
 
 
 def weights_along(curve: Curve) -> go.Figure:
-    """How the largest holdings change from one end of a curve to the other."""
+    """Plot how the largest holdings change from one end of a curve to the other.
+
+    Parameters
+    ----------
+    curve : Curve
+        One of a frontier's `curves`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Stacked weights in percent, against return in percent a year.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> frontier = bc.frontier(bc.Study(), points=2, rules=["none", "basel3"])
+    >>> figure = bc.charts.weights_along(frontier.curve("basel3"))
+    """
     weights = pd.DataFrame([point.weights for point in curve.points], _returns(curve.points))
     return stacked_weights(weights, _RETURN_AXIS)
 
 
-def _returns(points: Sequence[Point]) -> list[float]:
+def _returns(points: Sequence[FrontierPoint]) -> list[float]:
     return [point.expected_return * _RETURN.scale for point in points]
 
 
@@ -111,7 +170,7 @@ def _line(curve: Curve, x: list[float], layer: int, unit: Unit) -> go.Scatter:
     )
 
 
-def _describe(curve: Curve, point: Point, unit: Unit) -> str:
+def _describe(curve: Curve, point: FrontierPoint, unit: Unit) -> str:
     lines = [
         f"<b>{curve.label}</b>",
         f"Return {_RETURN.show(point.expected_return)}",
@@ -207,7 +266,7 @@ def _marker(name: str, x: float, expected_return: float, symbol: str, size: int)
     )
 
 
-def _in_focus(frontier: Frontier) -> list[Point]:
+def _in_focus(frontier: Frontier) -> list[FrontierPoint]:
     """The capped curves, and the uncapped one for a little way beyond them."""
     capped = [point for curve in frontier.curves if curve.cap for point in curve.points]
     free = [point for curve in frontier.curves if curve.cap is None for point in curve.points]

@@ -16,19 +16,73 @@ _WEIGHT = axis_title("Weight", Unit.PORTFOLIO)
 
 
 def holdings_chart(weights: pd.Series, most: int = 12) -> go.Figure:
-    """The largest positions, and the rest as one bar a side."""
+    """Plot a portfolio's largest positions.
+
+    Parameters
+    ----------
+    weights : pandas.Series
+        Weights by ticker, as fractions of the portfolio's value.
+    most : int, default 12
+        How many to show by name. The others form one bar for long positions and one for short.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> figure = bc.charts.holdings_chart(bc.Study().solve().weights)
+    """
     shown = _largest_by_side(weights, most, "long", "short")
     fills = [colour("current" if name in weights.index else OTHER) for name in shown.index]
     return _add_bars(_bar_figure(shown.index, _WEIGHT), shown, fills)
 
 
 def sectors_chart(sectors: pd.Series) -> go.Figure:
-    """The net weight of each sector, as from `analysis.portfolio.sector_weights`."""
+    """Plot the net weight of each sector.
+
+    Parameters
+    ----------
+    sectors : pandas.Series
+        The result of `sector_weights`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> sectors = bc.sector_weights(bc.Study().scenarios(), {"KO": 0.5, "XOM": 0.5})
+    >>> figure = bc.charts.sectors_chart(sectors)
+    """
     return _add_bars(_bar_figure(sectors.index, _WEIGHT), sectors, colour("current", 0.7))
 
 
 def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
-    """The largest purchases and sales, given as changes of weight."""
+    """Plot the largest purchases and sales.
+
+    Parameters
+    ----------
+    trades : pandas.Series
+        Changes of weight by ticker, such as the `trade` column of `trades`. A purchase is positive.
+    most : int, default 12
+        How many to show by name.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars in percent of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> trades = bc.trades({"KO": 1.0}, {"KO": 0.75, "PG": 0.25})
+    >>> figure = bc.charts.trades_chart(trades["trade"])
+    """
     shown = _largest_by_side(trades, most, "bought", "sold")
     fills = [colour(OTHER if n not in trades.index else "buy" if t > 0 else "sell") for n, t in shown.items()]
     return _add_bars(_bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, fills)
@@ -44,7 +98,24 @@ def paired_chart(portfolios: Mapping[str, pd.Series], most: int = 8) -> go.Figur
 
 
 def losses_chart(daily: DailyLosses) -> go.Figure:
-    """A histogram of daily losses. Its scale is logarithmic, or the few days that matter would not show."""
+    """Plot the distribution of a portfolio's daily losses.
+
+    Parameters
+    ----------
+    daily : DailyLosses
+        The result of `daily_losses`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A histogram with VaR and CVaR marked. Counts are on a log scale, so that the tail shows.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> daily = bc.daily_losses(bc.Study().scenarios(), {"KO": 1.0})
+    >>> figure = bc.charts.losses_chart(daily)
+    """
     unit = Unit.DAILY_LOSS
     losses = daily.losses.to_numpy() * unit.scale
     # A portfolio of cash alone loses the same each day, but for rounding.

@@ -16,7 +16,24 @@ _LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}
 
 
 def solver_times(comparison: Comparison) -> go.Figure:
-    """Each solver's time as a bar, with the ADM's own part solid and the rest of the run hatched."""
+    """Plot each solver's time.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of `compare`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars in seconds. The ADM's part is solid, and the rest of the run is hatched.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> comparison = bc.compare(bc.Study(), ["adm"])
+    >>> figure = bc.charts.solver_times(comparison)
+    """
     figure = new_figure("Time, seconds", height=340, barmode="stack", yaxis_autorange="reversed")
     names, runs = list(comparison.solutions), list(comparison.solutions.values())
     adm = [run.phases.get("adm", 0.0) for run in runs]
@@ -47,7 +64,26 @@ def solver_times(comparison: Comparison) -> go.Figure:
 
 
 def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
-    """A run's objective at each step, against the best answer of any solver and the run's own bound."""
+    """Plot how one solver's objective converges.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of `compare`.
+    solver : str
+        The run to show, as a key of `comparison.solutions`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The objective at each step, with the best answer of any solver and the run's own bound.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> comparison = bc.compare(bc.Study(), ["adm"])
+    >>> figure = bc.charts.objective_by_iteration(comparison, "adm")
+    """
     goal, run = comparison.problem.minimize, comparison.solutions[solver]
     figure = _by_iteration(run, axis_title(goal.label, goal.unit))
     _add_steps(figure, run, "objective", goal.label, colour(solver), goal.unit.scale)
@@ -65,7 +101,26 @@ def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
 
 
 def residuals_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
-    """The ADM's residuals, and by how much each step's portfolio breaks a limit, on a log scale."""
+    """Plot the ADM's primal and dual residuals, and by how much each iterate breaks a limit.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of `compare`.
+    solver : str
+        The run to show, as a key of `comparison.solutions`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The residuals at each step, on a log scale.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> comparison = bc.compare(bc.Study(), ["adm"])
+    >>> figure = bc.charts.residuals_by_iteration(comparison, "adm")
+    """
     run = comparison.solutions[solver]
     figure = _by_iteration(run, "Residual, log scale").update_yaxes(
         type="log", exponentformat="power", minorloglabels="none"
@@ -77,7 +132,24 @@ def residuals_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
 
 
 def time_against_stocks(scaling: Scaling) -> go.Figure:
-    """Time against size on log axes. A triangle marks a run that its time limit ended: it needs longer."""
+    """Plot each solver's time against the number of stocks.
+
+    Parameters
+    ----------
+    scaling : Scaling
+        The result of `scaling`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Seconds against stocks, on log axes. A triangle marks a run that its time limit ended.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scaling = bc.scaling(bc.Study(), sizes=[5, 10], solvers=["adm"])
+    >>> figure = bc.charts.time_against_stocks(scaling)
+    """
     table = scaling.table()
     figure = new_figure("Stocks, log scale", "Time, seconds, log scale", height=420, showlegend=True)
     for solver, runs in table.groupby("solver", sort=False):

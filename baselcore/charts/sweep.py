@@ -22,7 +22,24 @@ _BLUES = ((0, "#CFE6F7"), (0.5, "#5FA3D6"), (1, "#1B5488"))
 
 
 def sweep_objective(sweep: Sweep) -> go.Figure:
-    """The quantity optimised, against the setting."""
+    """Plot the objective against the swept setting.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        The result of `sweep`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The objective in its display unit, with marks where no portfolio fits.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> sweep = bc.sweep(bc.Study(), "c0", [0.3, 0.35], workers=1)
+    >>> figure = bc.charts.sweep_objective(sweep)
+    """
     goal = sweep.study.goal
     return _against_setting(
         sweep, sweep.table()["objective"], goal.label, goal.unit, colour(getattr(goal, "name", "current"))
@@ -30,7 +47,26 @@ def sweep_objective(sweep: Sweep) -> go.Figure:
 
 
 def sweep_usage(sweep: Sweep) -> go.Figure:
-    """The capped measure against the setting, with its limit."""
+    """Plot a capped measure and its limit against the swept setting.
+
+    The measure is that of the swept cap, or else of the first cap. With no cap, the chart shows the return.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        The result of `sweep`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The measure and its limit, in the measure's display unit.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> sweep = bc.sweep(bc.Study(), "c0", [0.3, 0.35], workers=1)
+    >>> figure = bc.charts.sweep_usage(sweep)
+    """
     study, capped = sweep.study, sweep.study.capped
     if not capped:
         returns, unit = sweep.table()["expected_return"], Unit.ANNUAL_RETURN
@@ -48,14 +84,48 @@ def sweep_usage(sweep: Sweep) -> go.Figure:
 
 
 def sweep_weights(sweep: Sweep) -> go.Figure:
-    """How the largest holdings change with the setting."""
+    """Plot how the largest holdings change with the swept setting.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        The result of `sweep`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Stacked weights in percent, against the setting.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> sweep = bc.sweep(bc.Study(), "c0", [0.3, 0.35], workers=1)
+    >>> figure = bc.charts.sweep_weights(sweep)
+    """
     weights = sweep.weights()
     weights.index = weights.index * _scale(sweep.study, sweep.setting)
     return stacked_weights(weights, _axis(sweep.study, sweep.setting))
 
 
 def heat_map(grid: Grid) -> go.Figure:
-    """The least risk at each limit and target. A cell with no portfolio is marked with the reason."""
+    """Plot the least risk at each capital limit and target return.
+
+    Parameters
+    ----------
+    grid : Grid
+        The result of `grid`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A heat map. A cell with no portfolio is marked with the reason.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> grid = bc.grid(bc.Study(), [0.3, 0.4], [0.0, 0.0005], workers=1)
+    >>> figure = bc.charts.heat_map(grid)
+    """
     study, table = grid.study, grid.table()
     risk, across, up = study.risk_measure, _scale(study, "c0"), _scale(study, "r0")
     figure = new_figure(_axis(study, "c0"), _axis(study, "r0"), height=480)

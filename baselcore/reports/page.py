@@ -21,7 +21,32 @@ from baselcore.study import Study
 
 
 def html_report(study: Study, market: Market, problem: Problem, solution: Solution) -> bytes:
-    """The page in UTF-8. Tickers, file names and messages in it stay text."""
+    """Make a report of one solution as a single HTML page that needs no network.
+
+    Parameters
+    ----------
+    study : Study
+        The settings, which the report lists.
+    market : Market
+        The result of `study.market()`.
+    problem : Problem
+        The result of `study.problem()`.
+    solution : Solution
+        The problem's solution. If it has no portfolio, the report says what would work.
+
+    Returns
+    -------
+    bytes
+        The page in UTF-8. Tickers, file names and messages in it are escaped.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> study = bc.Study()
+    >>> page = bc.html_report(study, study.market(), study.problem(), study.solve())
+    >>> b"Basel Allocator report" in page
+    True
+    """
     report = contents(study, market, problem, solution)
     charts = _charts(report, problem)
     # The template writes figures with `tojson`, which keeps a tag in a ticker from ending its script.

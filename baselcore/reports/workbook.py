@@ -26,7 +26,31 @@ _LONGEST_CELL = 32_767
 
 
 def workbook(study: Study, market: Market, problem: Problem, solution: Solution) -> bytes:
-    """The .xlsx file. Figures are numbers in the unit of their heading, and text is never a formula."""
+    """Make a report of one solution as an Excel workbook.
+
+    Parameters
+    ----------
+    study : Study
+        The settings, which the report lists.
+    market : Market
+        The result of `study.market()`.
+    problem : Problem
+        The result of `study.problem()`.
+    solution : Solution
+        The problem's solution. If it has no portfolio, the report says what would work.
+
+    Returns
+    -------
+    bytes
+        The .xlsx file. Figures are numbers in the unit of their heading, and text is never a formula.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> study = bc.Study()
+    >>> bc.workbook(study, study.market(), study.problem(), study.solve())[:2]
+    b'PK'
+    """
     report, file = contents(study, market, problem, solution), io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": TITLE})

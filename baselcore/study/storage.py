@@ -51,7 +51,26 @@ def load_study(content: bytes, data: Iterable[bytes] = ()) -> Study:
 
 
 def save_study(study: Study, path: str | os.PathLike[str], *, bundle: bool = True) -> None:
-    """Write a study to a file. A failed write leaves an earlier file of that name whole."""
+    """Write a study to a JSON file.
+
+    Parameters
+    ----------
+    study : Study
+        The study to save.
+    path : str or path-like
+        The file to write. If the write fails, an earlier file of that name is left whole.
+    bundle : bool, default True
+        Whether to include the contents of data files. Without them, each is saved as its name and digest.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bc.save_study(bc.Study(cap={"frtb": 0.3}), f"{folder}/study.json")
+    ...     bc.open_study(f"{folder}/study.json").cap
+    {'frtb': 0.3}
+    """
     target = Path(path).expanduser().resolve()
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not an ordinary file. Give the name of a file to save the study in.")
@@ -67,7 +86,29 @@ def save_study(study: Study, path: str | os.PathLike[str], *, bundle: bool = Tru
 
 
 def open_study(path: str | os.PathLike[str], data: Paths = ()) -> Study:
-    """Read a saved study. `data` gives the files, or their folder, that it names but does not bundle."""
+    """Read a study that `save_study` wrote.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The saved study.
+    data : path or iterable of paths, optional
+        The data files, or their folder, if the study does not include them. They are matched by content.
+
+    Returns
+    -------
+    Study
+        The study, with the defaults that were in force when it was saved.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bc.save_study(bc.Study(cap={"frtb": 0.3}), f"{folder}/study.json")
+    ...     bc.open_study(f"{folder}/study.json").cap
+    {'frtb': 0.3}
+    """
     source = Path(path).expanduser()
     try:
         if source.exists() and not source.is_file():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from baselcore import Basel3, Basel25, CVaR, InputError, Status, Study, Variance
-from baselcore.analysis.curve import Curve, Point, improved, undominated
+from baselcore.analysis.curve import Curve, FrontierPoint, improved, undominated
 from baselcore.analysis.frontier import FIGURES, adopting, default_rules, describe_curve, frontier, under_rule
 from baselcore.market import Market
 
@@ -149,7 +149,9 @@ def test_a_raw_iterate_is_never_a_point():
 
 def test_no_point_dominates_another():
     rng = np.random.default_rng(0)
-    points = [Point(pd.Series(), *rng.integers(0, 8, 2), None, False, Status.FEASIBLE) for _ in range(40)]
+    points = [
+        FrontierPoint(pd.Series(), *rng.integers(0, 8, 2), None, False, Status.FEASIBLE) for _ in range(40)
+    ]
     spots = {(point.expected_return, point.risk) for point in points}
     best = {a for a in spots if not any(b != a and b[0] >= a[0] and b[1] <= a[1] for b in spots)}
     assert [(point.expected_return, point.risk) for point in undominated(points)] == sorted(best)
@@ -157,7 +159,7 @@ def test_no_point_dominates_another():
 
 def test_a_search_gives_way_to_a_better_portfolio_only_if_that_fits_its_cap(traced):
     problem = replace(STUDY.problem(), min_return=None)
-    poor = Point(pd.Series(), -1.0, 1.0, 0.1, False, Status.FEASIBLE)
+    poor = FrontierPoint(pd.Series(), -1.0, 1.0, 0.1, False, Status.FEASIBLE)
     fits, breaks = traced.curve("basel3").points[1], traced.curve("none").points[-1]
     curve = improved(Curve(problem.caps[0], (poor,)), problem, [fits, breaks])
     assert [point.risk for point in curve.points] == [pytest.approx(fits.risk)]

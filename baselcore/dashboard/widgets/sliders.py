@@ -25,7 +25,7 @@ _LEAST_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Track:
+class SliderScale:
     """A slider's ends and step, in the unit that is shown."""
 
     low: float
@@ -97,7 +97,7 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
     return add_range
 
 
-def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
+def _track(problem: Problem, limit: Limit, spec: Field) -> SliderScale:
     """Choose the slider's ends from the data, so that they do not move when another limit changes."""
     scenarios = problem.scenarios
     if limit.measure is None:
@@ -112,7 +112,7 @@ def _track(problem: Problem, limit: Limit, spec: Field) -> Track:
     coarse = 10.0 ** (1 - decimals)
     ends = math.floor(low / coarse) * coarse, math.ceil((low + span) / coarse) * coarse
     # Rounding must not leave the value outside, or Streamlit refuses it.
-    return Track(min(round(ends[0], decimals), low), max(round(ends[1], decimals), high), decimals)
+    return SliderScale(min(round(ends[0], decimals), low), max(round(ends[1], decimals), high), decimals)
 
 
 def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
@@ -126,7 +126,7 @@ def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
         return None
 
 
-def _band(track: Track, limit: Limit, found: Reach | None) -> str:
+def _band(track: SliderScale, limit: Limit, found: Reach | None) -> str:
     """Return the HTML of a strip that is hatched where the limit is infeasible, and dark where it binds."""
     fill = "transparent"
     if found is not None:
@@ -141,7 +141,7 @@ def _band(track: Track, limit: Limit, found: Reach | None) -> str:
     return f'<div style="position: relative"><div style="{place}; background: {fill}"></div></div>'
 
 
-def _from_tight_end(track: Track, limit: Limit, bound: float | None) -> float:
+def _from_tight_end(track: SliderScale, limit: Limit, bound: float | None) -> float:
     if bound is None:
         return 100.0
     along = track.position(bound * limit.unit.scale)

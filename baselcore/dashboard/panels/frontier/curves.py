@@ -38,7 +38,7 @@ _CHART = "frontier.chart"
 _RETURN = Unit.ANNUAL_RETURN
 
 
-class Options(Settings):
+class FrontierOptions(Settings):
     points: int = Field(default=POINTS, ge=2, le=60, title="Points on each curve")
     zoom: bool = Field(
         default=True,
@@ -47,7 +47,7 @@ class Options(Settings):
     )
 
 
-def options() -> Options:
+def options() -> FrontierOptions:
     """The page's own controls, and any that the curves need but the sidebar hides for this model."""
     study = state.study()
     if _has_no_limit(study):
@@ -58,8 +58,8 @@ def options() -> Options:
         if not under_rule(study).uses("c0") and not _has_no_limit(study):
             controls.setting("c0", label=f"Capital limit to compare with, {Unit.PORTFOLIO}", width=300)
         with st.container(width=170):
-            controls.kept("frontier.options", Options(), ["points"])
-        return controls.kept("frontier.options", Options(), ["zoom"])
+            controls.kept("frontier.options", FrontierOptions(), ["points"])
+        return controls.kept("frontier.options", FrontierOptions(), ["zoom"])
 
 
 def current_portfolio() -> Current:

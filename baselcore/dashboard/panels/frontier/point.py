@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from baselcore.analysis.curve import Curve, Point
+from baselcore.analysis.curve import Curve, FrontierPoint
 from baselcore.analysis.frontier import Frontier, adopting, under_rule
 from baselcore.analysis.portfolio import NEGLIGIBLE
 from baselcore.dashboard import state
@@ -15,7 +15,7 @@ from baselcore.units import Unit
 _CHOICE = "frontier.choice"  # a rule and a return, which still name a point once the curves have moved
 
 
-def chosen(result: Frontier, current_return: float | None) -> tuple[Curve, Point] | None:
+def chosen(result: Frontier, current_return: float | None) -> tuple[Curve, FrontierPoint] | None:
     """The point last picked; at first, the one of the study's own rule nearest the current portfolio."""
     rule, expected = st.session_state.get(_CHOICE, (under_rule(state.study()).rule, current_return or 0.0))
     curves = sorted((curve for curve in result.curves if curve.points), key=lambda curve: curve.name != rule)
@@ -29,7 +29,7 @@ def take_click(chart_key: str) -> None:
             _choose(*spot["customdata"])
 
 
-def show(result: Frontier, curve: Curve, point: Point) -> None:
+def show(result: Frontier, curve: Curve, point: FrontierPoint) -> None:
     labels = {each.name: each.label for each in result.curves if each.points}
     bind(
         st.selectbox,
@@ -66,7 +66,7 @@ def _choose(rule: str, expected_return: float) -> None:
     st.session_state[_CHOICE] = rule, float(expected_return)
 
 
-def _describe(result: Frontier, point: Point) -> str:
+def _describe(result: Frontier, point: FrontierPoint) -> str:
     risk, earns = result.risk, Unit.ANNUAL_RETURN.show(point.expected_return)
     text = f"Earns {earns}, with {risk.label} at {risk.unit.show(point.risk)}"
     if point.capital is not None:

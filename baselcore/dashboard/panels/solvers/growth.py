@@ -17,7 +17,7 @@ from baselcore.dashboard.widgets.markup import escape
 from baselcore.settings import Settings
 
 
-class Options(Settings):
+class ScalingOptions(Settings):
     simulated: bool = Field(
         default=True,
         title=f"Use a simulated market of {SIZES[0]} to {SIZES[-1]} stocks",
@@ -32,7 +32,7 @@ def panel() -> None:
         return
     answer = st.container()
     race.tuning()
-    simulated = controls.kept("solvers.options", Options(), ["simulated"]).simulated
+    simulated = controls.kept("solvers.options", ScalingOptions(), ["simulated"]).simulated
     st.caption(
         "Each size solves your model with limits that suit it: no mandate, the target quantile, the "
         "risk of equal weights as a budget, and a capital limit halfway between the least possible and what "
