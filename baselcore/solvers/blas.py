@@ -6,24 +6,26 @@ sets it, and the last to end restores the earlier setting.
 """
 
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
-_limit = ExitStack()
 _running = 0
+_limit: Any = None
 _thread_pools = cache(ThreadpoolController)
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    global _running
+    global _running, _limit
     with _lock:
         if not _running:
-            _limit.enter_context(_thread_pools().limit(limits=1, user_api="blas"))
+            _limit = _in_new_thread(lambda: _thread_pools().limit(limits=1, user_api="blas"))
         _running += 1
     try:
         yield
@@ -31,4 +33,13 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _running -= 1
             if not _running:
-                _limit.close()
+                _in_new_thread(_limit.restore_original_limits)
+
+
+def _in_new_thread(change: Callable[[], Any]) -> Any:
+    """Make a change in a thread that then ends.
+
+    threadpoolctl 3.8 ignores other threads' changes for as long as the thread that made the last one lives.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(change).result()

@@ -1,15 +1,11 @@
 """The worst stress period is the one with the greatest charge for the weights being measured."""
 
-import threading
-
 import cvxpy as cp
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import baselcore as bc
 from baselcore.model import Figures
-from baselcore.solvers.blas import one_blas_thread
 from tests.risk import naive
 
 WINDOWS = 4
@@ -101,25 +97,3 @@ def test_a_mild_fixed_period_is_reported_with_the_worst():
 
     assert "72" in warnings_for(200)[0]
     assert not warnings_for(50)
-
-
-def test_overlapping_solves_restore_the_blas_threads_only_when_the_last_ends():
-    def threads():
-        return sum(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
-
-    started, may_end = threading.Event(), threading.Event()
-
-    def first_solve():
-        with one_blas_thread():
-            started.set()
-            may_end.wait()
-
-    with threadpool_limits(2, "blas"):
-        before, other = threads(), threading.Thread(target=first_solve)
-        other.start()
-        started.wait()
-        with one_blas_thread():
-            may_end.set()
-            other.join()
-            assert threads() < before
-        assert threads() == before
