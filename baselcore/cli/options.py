@@ -9,11 +9,11 @@ from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
 from baselcore.errors import InputError
 from baselcore.model import Mandate
 from baselcore.settings import Settings
-from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings, ScenarioSettings
 from baselcore.study.goal import GoalSettings, measure_names
 from baselcore.study.holdings import HoldingSettings
+from baselcore.study.solver import SolverSettings
 from baselcore.study.storage import open_study
 from baselcore.units import TRADING_DAYS
 
@@ -23,7 +23,7 @@ _SECTIONS: dict[type[Settings], str] = {
     GoalSettings: "Model",
     Mandate: "Mandate",
     HoldingSettings: "Holdings",
-    SolverOptions: "Solver",
+    SolverSettings: "Solver",
 }
 _TARGETS = ("r0", "r0_annual", "r0_quantile")
 _BY_NAME = {

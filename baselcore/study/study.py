@@ -15,17 +15,59 @@ from baselcore.solvers import SolverOptions, solve
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
 from baselcore.study.goal import NO_RULE, GoalSettings
 from baselcore.study.holdings import HoldingSettings, value_holdings
+from baselcore.study.solver import SolverSettings
 from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
 
 Group = TypeVar("Group", bound=Settings)
 
 
-class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings):
+class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings):
     """All the inputs of one run. With no arguments it is the dashboard's opening problem.
 
     Each setting is declared once, in its group, with its default, range, title and unit. Flags, controls,
-    links and saved files are made from those declarations.
+    links and saved files are made from those declarations. The main settings are below, and
+    `Study.model_fields` describes every one. All are given by keyword.
+
+    Parameters
+    ----------
+    source : Sample, Files, Yahoo, Simulator or pandas.DataFrame, optional
+        Where the daily simple returns come from. By default the bundled sample.
+    tickers, exclude : sequence of str, optional
+        The stocks to keep, and those to leave out.
+    as_of : date or str, optional
+        The last day that is used. By default the data's last day.
+    stress : str or pair of dates, optional
+        The stress period: "FROM:TO", a named crisis, or "worst".
+    model : {"min-risk", "max-return", "min-trade"}, default "min-risk"
+        What to optimise.
+    risk : str, default "variance"
+        The measure to minimise, or to keep within `b0`: "variance", "var", "cvar" or a capital rule.
+    rule : str, default "basel3"
+        The capital rule that `c0` limits: "basel2", "basel2.5", "basel3", "frtb" or "none".
+    c0 : float, default 0.3
+        The capital limit, as a fraction of the portfolio's value. "max-return" does not use it: give `cap`.
+    cap : mapping, optional
+        Limits by measure, such as `{"frtb": 0.3, "cvar(alpha=0.95)": 0.03}`. They hold in every model.
+    r0 : float, optional
+        The target return of "min-risk", as a daily decimal. By default the 80% quantile of the stocks'.
+    b0 : float, optional
+        The risk budget of "max-return", as a daily decimal. By default the risk of equal weights.
+    min_weight, max_weight : float, optional
+        Limits on each stock, as fractions of the portfolio's value. `Mandate` has the other limits.
+    holdings : mapping, optional
+        The current portfolio by ticker, in the unit that `holdings_unit` names.
+    solver : {"adm", "adm-paper", "cvxpy"}, default "adm"
+        The solver. `solve` has its other options.
+    seed, search_seed : int, optional
+        `seed` seeds the simulated risk sample and the search. `search_seed` overrides it for the search.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> solution = bc.Study(model="max-return", cap={"basel3": 0.25, "frtb": 0.3}).solve()
+    >>> print(solution.status, round(solution.capital, 4))
+    optimal 0.25
     """
 
     def replace(self, **changes: Any) -> Self:
@@ -79,8 +121,11 @@ class Study(SolverOptions, HoldingSettings, Mandate, GoalSettings, ScenarioSetti
         return tuple(setting_warnings(self, self.model_fields_set))
 
     def part(self, group: type[Group]) -> Group:
-        """One group of the settings."""
-        return group(**{name: getattr(self, name) for name in group.model_fields})
+        """Return one group of the settings. In `SolverOptions`, `seed` is the seed of the search."""
+        values = {name: getattr(self, name) for name in group.model_fields}
+        if group is SolverOptions and self.search_seed is not None:
+            values["seed"] = self.search_seed
+        return group(**values)
 
     def unit(self, setting: str) -> Unit | None:
         """The unit that a setting is shown in; None for a plain number."""

@@ -139,3 +139,17 @@ def test_a_backtest_records_every_cap_and_gives_up_only_the_impossible_one():
     assert name.endswith("and CVaR") and set(decisions["fallback"]) == {"took the least CVaR"}
     assert (decisions["capital"] <= 0.6).all() and (decisions["cap_cvar"] > decisions["cap_cvar_limit"]).all()
     assert track.performance()["over_cap"] == len(decisions)
+
+
+def test_the_search_seed_reaches_the_solver_and_leaves_the_simulated_sample_alone(monkeypatch):
+    seeds = []
+    monkeypatch.setattr(
+        "baselcore.study.study.solve",
+        lambda problem, **options: seeds.append(options["seed"]) or bc.solve(problem, **options),
+    )
+    study = bc.Study(tickers=("KO", "XOM"), rule="none", risk_sample="simulated", risk_days=50, seed=1)
+    first, searched, redrawn = (
+        each.solve().objective for each in (study, study.replace(search_seed=0), study.replace(seed=2))
+    )
+    assert seeds == [1, 0, 2]
+    assert first == searched != redrawn

@@ -13,10 +13,10 @@ from baselcore.dashboard.widgets import controls, sliders
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Mandate, Problem
-from baselcore.solvers import SolverOptions
 from baselcore.study import Study
 from baselcore.study.data import DataSettings
 from baselcore.study.goal import shared_parameters
+from baselcore.study.solver import SolverSettings
 
 _AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
 
@@ -68,7 +68,7 @@ def _folded(study: Study, problem: Problem | None) -> None:
         controls.setting("as_of", "as_of", default=problem and problem.scenarios.as_of)
         _settings(study, ("stress", "window", "windows", "mean"))
     with st.expander("Solver", key="fold.solver"):
-        _settings(study, SolverOptions.model_fields)
+        _settings(study, SolverSettings.model_fields)
     with st.expander("Save, open and share", key="fold.saving"):
         saving.draw()
 
