@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.arguments import require_scenarios
 from baselcore.analysis.portfolio import Weights, holdings
 from baselcore.errors import InputError
 from baselcore.model import Problem
@@ -96,7 +97,33 @@ class Capital:
 
 
 def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
-    """Take a rule's charge apart. Only the stocks held need the history that the rule asks for."""
+    """Break a portfolio's capital down by the rule's terms, and by window, day, stock and sector.
+
+    Only the stocks that are held need the history that the rule asks for.
+
+    Parameters
+    ----------
+    scenarios : Scenarios
+        The assets and their returns, such as `problem.scenarios`.
+    weights : mapping or pandas.Series
+        Weights by ticker, as fractions of the portfolio's value. An asset that is not named has none.
+    rule : Measure
+        A capital rule, such as `Basel3()`.
+
+    Returns
+    -------
+    Capital
+        The `total`, and the tables `stocks`, `sectors` and `days`, whose `charge` columns each add up to it.
+        All are fractions of the portfolio's value.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "XOM": 0.5}, bc.Basel3())
+    >>> print(abs(capital.stocks["charge"].sum() - capital.total) < 1e-12)
+    True
+    """
+    require_scenarios(scenarios, "explain")
     stocks = holdings(scenarios, weights)[["sector", "weight"]]
     gauge = rule.on(scenarios.subset(list(stocks.index)))
     if not isinstance(gauge, Charge):

@@ -20,9 +20,26 @@ _MOST_IN_BAND = 1000
 def prices_chart(
     returns: pd.DataFrame, scenarios: Scenarios | None = None, named: Sequence[str] = ()
 ) -> go.Figure:
-    """Each stock's price, from 100 on its first day, with the normal and stressed periods shaded.
+    """Draw each stock's price, from 100 on its first day, with the normal and stressed periods shaded.
 
-    A few stocks get a line each. Many get a median and a band, with lines for the `named` ones only.
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        Daily simple returns, with a column for each stock.
+    scenarios : Scenarios, optional
+        The scenarios whose periods are shaded.
+    named : sequence of str, optional
+        The tickers that get a line. By default all of up to twelve; more are drawn as a median and a band.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> [line.name for line in bc.charts.prices_chart(bc.sample_returns()[["KO", "PG"]]).data]
+    ['KO', 'PG']
     """
     figure = new_figure("", "Price, 100 at the start (log scale)", height=400, hovermode="x unified")
     figure.update_yaxes(
