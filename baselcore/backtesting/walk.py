@@ -18,6 +18,7 @@ from baselcore.market import Market
 from baselcore.model import Problem
 from baselcore.risk import CASH
 from baselcore.study import Study
+from baselcore.study.book import value_holdings
 from baselcore.units import TRADING_DAYS
 
 
@@ -48,7 +49,8 @@ class Step:
 
 def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
     """Each step in turn. The walk ends early only if all is lost."""
-    study, settings, returns = strategy.study, course.settings, course.market.returns
+    study = strategy.study.with_cash_held(course.market)
+    settings, returns = course.settings, course.market.returns
     chooser = Chooser(strategy, settings.fallback)
     held = opening_weights(study, course)
     exceptions: list[bool] = []
@@ -76,9 +78,10 @@ def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
 
 def opening_weights(study: Study, course: Course) -> pd.Series | None:
     """The study's holdings, taken to be those of the first date and valued at its prices."""
+    if not study.holdings:
+        return None
     day = course.dates[0]
-    weights = study.replace(as_of=day).current_weights(market_on(course.market, day))
-    return None if weights is None else pd.Series(weights)
+    return pd.Series(value_holdings(study, market_on(course.market, day), day.date()).weights)
 
 
 def _trade(held: pd.Series | None, weights: pd.Series, cost: float) -> dict[str, float | str]:

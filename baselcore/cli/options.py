@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from baselcore.cli import console, sources, values
+from baselcore.cli import console, holdings, sources, values
 from baselcore.cli.caps import read_caps, read_parameters
 from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
 from baselcore.errors import InputError
@@ -42,6 +42,14 @@ def study_options(omit: Collection[str] = (), only: Collection[str] | None = Non
                 metavar, read, hint = _BY_NAME[name]
                 text = f"{field.title}. {field.description} {hint}"
                 flags.append(Flag(name, section, read, metavar=metavar, multiple=True, help=text))
+            elif name == "holdings":
+                text = f"{field.title}. {field.description} Repeat it to add up several files."
+                flags.append(Flag(name, section, metavar="FILE|A=X,B=Y", multiple=True, help=text))
+            elif name == "own_means":
+                flags.append(flag_for(name, field, section))
+                flags[-1].read = values.expected_returns
+            elif name == "holdings_file":
+                flags += holdings.reading_flags(section)
             elif name != "source":
                 choices = measure_names(name) if name in ("risk", "rule") else ()
                 flags.append(flag_for(name, field, section, choices))
@@ -64,6 +72,7 @@ def _study(given: dict[str, Any]) -> Study:
         raise InputError("--risk-period applies only with --risk-sample period. Drop one of them.")
     if given.get("cap"):
         given["cap"] = base.cap | given["cap"]  # a saved study's other caps stay in force
+    holdings.take_holdings(given)
     study = base.replace(**given)
     try:
         return _with_target(study, targets) if targets else study

@@ -6,12 +6,11 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, TypeVar
 
 from baselcore.errors import InputError
 from baselcore.market import parse_figures, read_figures
-from baselcore.market.bounds import check_bytes
+from baselcore.market.holdings.read import load_file
 from baselcore.market.tickers import split_tickers
 
 Value = TypeVar("Value")
@@ -68,19 +67,25 @@ def ranges(texts: Iterable[str]) -> dict[str, tuple[float | None, ...]]:
     return found
 
 
-def figures(texts: Iterable[str]) -> dict[str, float]:
-    """A number for each ticker, from files or from `A=0.1,B=0.2`."""
-    return _each_once(entry for text in texts if text for entry in _figures(text).items())
+def figures(texts: Iterable[str], are_returns: bool = False) -> dict[str, float]:
+    """Return a number for each ticker, from files or from `A=0.1,B=0.2`."""
+    return _each_once(entry for text in texts if text for entry in _figures(text, are_returns).items())
 
 
-def _figures(text: str) -> dict[str, float]:
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises for an unknown user
-    if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises for a list longer than a file's name
-        try:
-            check_bytes(path.stat().st_size, path.name)
-            return read_figures(path.read_bytes(), path.name)
-        except OSError as error:
-            raise InputError(f"Cannot read {text}: {error.strerror}. Check the path.") from None
+def expected_returns(texts: Iterable[str]) -> dict[str, float]:
+    """Return `figures`, but never those of a file's column of holdings or of past returns."""
+    return figures(texts, are_returns=True)
+
+
+def is_file(text: str) -> bool:
+    """Return whether some text names a file. `pathlib` would raise for a long list, or an unknown `~user`."""
+    return os.path.isfile(os.path.expanduser(text))  # noqa: PTH111, PTH113
+
+
+def _figures(text: str, are_returns: bool) -> dict[str, float]:
+    if is_file(text):
+        name, content = load_file(text)
+        return read_figures(content, name, expected_returns=are_returns)
     if "=" not in text:
         raise InputError(f"There is no file {text!r:.80}. Give a file, or a list such as KO=0.6,XOM=0.4.")
     rows = pairs([text], "KO=0.6,XOM=0.4").items()

@@ -7,14 +7,16 @@ from typing import Any, Self, TypeVar
 
 from baselcore.errors import InputError
 from baselcore.market import Market
+from baselcore.market.holdings import Holdings
 from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
 from baselcore.risk import CASH, MEASURES, Scenarios
 from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions, solve
+from baselcore.study.book import Book, cash_names, may_lack_history, value_holdings
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
 from baselcore.study.goal import NO_RULE, GoalSettings
-from baselcore.study.holdings import HoldingSettings, value_holdings
+from baselcore.study.holdings import HoldingSettings
 from baselcore.study.solver import SolverSettings
 from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
@@ -74,6 +76,10 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         """Return a checked copy with some settings changed. A new risk measure drops `risk_parameters`."""
         if changes.get("risk", self.risk) != self.risk:
             changes.setdefault("risk_parameters", {})
+        if isinstance(file := changes.get("holdings"), Holdings):
+            # A unit that an earlier file implied says nothing about this one.
+            usual = "weights" if self.holdings_file else self.holdings_unit
+            changes.setdefault("holdings_unit", file.unit or usual)
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
 
     def with_value(self, setting: str, value: float) -> Self:
@@ -146,16 +152,24 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
     def scenario_key(self) -> str:
         """A digest of what `scenarios` depends on, besides the market."""
         names = [*ScenarioSettings.model_fields]
-        names += ["holdings", "holdings_unit"] if self.stress == "worst" else []
+        names += ["holdings", "holdings_unit", "holdings_file"] if self.stress == "worst" else []
         names += ["seed"] if self.risk_sample == "simulated" else []
-        return self._digest(names, [measure.since for measure in self.measures if measure.since])
+        starts = [measure.since for measure in self.measures if measure.since]
+        return self._digest(names, (starts, cash_names(self, ()), cash_names(self, ["CASH"])))
 
     def scenarios(self, market: Market | None = None) -> Scenarios:
         """The windows, the risk sample and the expected returns. Pass the market if it is already loaded."""
         market = market or self.market()
         since = min((measure.since for measure in self.measures if measure.since), default=None)
-        holdings = self.current_weights(market) if self.stress == "worst" else None
-        return build_scenarios(self, market, holdings=holdings, since=since, seed=self.seed)
+        is_own_stress = self.stress == "worst" and self.holdings
+        holdings = value_holdings(self, market, self.as_of).weights if is_own_stress else None
+        settings = self.with_cash_held(market)
+        return build_scenarios(settings, market, holdings=holdings, since=since, seed=self.seed)
+
+    def with_cash_held(self, market: Market) -> Self:
+        """Return this study with a cash rate of zero if the holdings include cash and no rate is given."""
+        needs_rate = self.cash_rate is None and cash_names(self, market.tickers)
+        return self.replace(cash_rate=0.0) if needs_rate else self
 
     def problem(self, market: Market | None = None, scenarios: Scenarios | None = None) -> Problem:
         """The problem to solve. Pass the market and the scenarios if they are already at hand."""
@@ -164,13 +178,14 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         if self.model == "min-trade" and not self.capped and self.part(Mandate) == Mandate():
             raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
         limits = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
+        book = self.book(market, scenarios)
         return Problem(
             scenarios,
             self.goal,
             self.limit("r0", scenarios) if self.uses("r0") else None,
             self.caps(scenarios),
             self.replace(stock_limits=limits).part(Mandate),
-            self.current_weights(market),
+            book.weights if book else None,
         )
 
     def solve(self, problem: Problem | None = None, **hooks: Any) -> Solution:
@@ -178,20 +193,30 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         solution = solve(problem or self.problem(), **dict(self.part(SolverOptions)), **hooks)
         return dataclasses.replace(solution, warnings=(*self.setting_warnings(), *solution.warnings))
 
-    def current_weights(self, market: Market) -> dict[str, float] | None:
-        """The holdings as weights that sum to one; None if there are none."""
+    def book(self, market: Market, scenarios: Scenarios | None = None) -> Book | None:
+        """Return the holdings, split into those that can be modelled and the rest, or None without any.
+
+        Pass the scenarios if they are at hand: they say which stocks lack the history needed.
+        """
         if not self.holdings:
             return None
-        held = value_holdings(self, market, self.as_of)
-        if CASH in held and self.cash_rate is None:
-            raise InputError("The holdings include cash. Give it a rate.", "cash_rate", {"cash_rate": 0.0})
-        return {str(ticker): float(weight) for ticker, weight in (held / held.sum()).items()}
+        book = value_holdings(self, market, self.as_of)
+        if self.holdings_file and scenarios is None and may_lack_history(book, market):
+            is_simulated = self.risk_sample == "simulated"
+            scenarios = (self.replace(risk_sample="windows") if is_simulated else self).scenarios(market)
+        if self.holdings_file and scenarios is not None and scenarios.left_out:
+            return value_holdings(self, market, self.as_of, list(scenarios.left_out))
+        return book
+
+    def current_weights(self, market: Market) -> dict[str, float] | None:
+        """Return the holdings that can be modelled, as weights that sum to one, or None without any."""
+        book = self.book(market)
+        return book.weights if book else None
 
     def value(self, market: Market) -> float | None:
-        """The portfolio's value in money, if it is given or follows from the holdings."""
-        if self.portfolio_value or not self.holdings or self.holdings_unit == "weights":
-            return self.portfolio_value
-        return float(value_holdings(self, market, self.as_of).sum())
+        """Return the value in money of the modelled portfolio, if it is given or follows from the holdings."""
+        book = self.book(market)
+        return book.value if book else self.portfolio_value
 
     def resolving(self, *conflicts: Conflict) -> Self:
         """This study with each conflicting limit moved to a value that works."""

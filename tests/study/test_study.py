@@ -51,7 +51,6 @@ def test_every_setting_has_a_title():
         ({"model": "min-trade", "rule": "none", "holdings": {"KO": 1}}, "nothing to trade for", "rule"),
         ({"holdings": {"KO": 0.5}}, "add up to 0.5, not 1 or 100", "holdings_unit"),
         ({"holdings": {"KO": -1}}, "worth more than zero", "holdings"),
-        ({"holdings": {"KO": 0.5, "Cash": 0.5}}, "Give it a rate", "cash_rate"),
         (
             {
                 "source": Simulator(stocks=2),

@@ -50,7 +50,7 @@ def means() -> None:
 def _take_upload() -> None:
     if upload := st.session_state[_UPLOADER]:
         try:
-            figures = read_figures(upload.getvalue(), upload.name)
+            figures = read_figures(upload.getvalue(), upload.name, expected_returns=True)
             state.update(own_means=by_ticker(figures, state.market().tickers, "own_means"))
         except InputError as error:
             state.notify(error)

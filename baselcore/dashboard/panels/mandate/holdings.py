@@ -4,12 +4,11 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.mandate import holdings_file
 from baselcore.dashboard.panels.portfolio import answer, tables
 from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
-from baselcore.market import read_figures
-from baselcore.market.files import SUFFIXES
 from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Mandate
 from baselcore.units import Unit
@@ -25,12 +24,7 @@ def entry() -> None:
         controls.setting("portfolio_value", step=100_000.0, format="%.0f")
         unused = not study.holdings and study.turnover_limit is None
         controls.setting("turnover_limit", placeholder="No limit", disabled=unused)
-    # A new key empties the uploader, which would otherwise name a file that has since been edited over.
-    key = f"holdings.file.{st.session_state.get('holdings_read', 0)}"
-    note = "A column of tickers and a column of weights, amounts or shares."
-    st.file_uploader(
-        "Or upload them", list(SUFFIXES), key=key, help=note, on_change=_read, args=(key,), max_upload_size=5
-    )
+    holdings_file.uploader("Or upload a broker's or a fund's export")
     with st.container(horizontal=True):
         st.button("Start from equal weights", key="holdings.equal", on_click=_equal_weights)
         if study.holdings:
@@ -56,7 +50,7 @@ def standing() -> None:
 def smallest_trade() -> None:
     """The answer of the smallest-trade model, while the study has another."""
     trading = state.study().replace(model="min-trade")
-    if trading.rule_measure is None and trading.part(Mandate) == Mandate():
+    if not trading.capped and trading.part(Mandate) == Mandate():
         st.info("With no capital rule and no mandate, there is nothing to trade for.")
         return
     problem = state.problem(trading)
@@ -71,17 +65,6 @@ def smallest_trade() -> None:
     tables.trades(solution.figures)
     note = "The other pages then show this portfolio."
     st.button("Make this the model", "trade.adopt", note, state.update, kwargs={"model": "min-trade"})
-
-
-def _read(key: str) -> None:
-    if (upload := st.session_state[key]) is None:
-        return
-    try:
-        state.adopt(state.study().replace(holdings=read_figures(upload.getvalue(), upload.name)))
-    except InputError as error:
-        state.notify(error)
-    else:
-        st.session_state["holdings_read"] = st.session_state.get("holdings_read", 0) + 1
 
 
 def _equal_weights() -> None:
