@@ -20,6 +20,7 @@ from .market import Yahoo as Yahoo
 from .market import read_returns as read_returns
 from .market import sample_returns as sample_returns
 from .market.fit import fit_kou as fit_kou
+from .market.holdings import read_holdings as read_holdings
 from .model import Cap as Cap
 from .model import Mandate as Mandate
 from .model import NegativeReturn as NegativeReturn

@@ -13,7 +13,6 @@ from baselcore.analysis.arguments import require_scenarios
 from baselcore.market import Market
 from baselcore.risk import CASH, CVaR, Scenarios, VaR
 from baselcore.study import Study
-from baselcore.study.holdings import share_prices
 
 Weights: TypeAlias = Mapping[str, float] | pd.Series
 
@@ -145,10 +144,12 @@ def trades(
 
 
 def trades_from_holdings(study: Study, market: Market, weights: Weights) -> pd.DataFrame | None:
-    """The `trades` from a study's current holdings, at its as-of date's prices. None if it has none."""
-    held = study.current_weights(market)
-    if held is None:
+    """Return the `trades` from a study's current holdings, or None if it has none.
+
+    `Book.prices` says at which prices the shares are counted.
+    """
+    book = study.book(market)
+    if book is None:
         return None
-    stocks = [ticker for ticker in trades(held, weights).index if ticker != CASH]
-    prices = share_prices(market, stocks, study.as_of) if stocks and market.prices is not None else None
-    return trades(held, weights, study.value(market), prices)
+    stocks = [ticker for ticker in trades(book.weights, weights).index if ticker != CASH]
+    return trades(book.weights, weights, book.value, book.prices(stocks))

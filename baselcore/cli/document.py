@@ -3,6 +3,7 @@
 from typing import Any
 
 from baselcore.analysis.portfolio import trades_from_holdings
+from baselcore.cli.holdings import holdings_document
 from baselcore.market import Market
 from baselcore.model import Figures, Limit, Problem, Solution
 from baselcore.study import Study
@@ -42,6 +43,7 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
         "adm": _figures(solution.adm),
         "nearest": _figures(solution.nearest),
         "holdings": None if problem.held is None else _figures(Figures.of(problem, problem.held)),
+        **holdings_document(study, market, problem.scenarios),
         "trades": None if trades is None else trades.to_dict("index"),
         "left_out": problem.scenarios.left_out,
         "warnings": solution.warnings,

@@ -32,7 +32,9 @@ def take_holdings(given: dict[str, Any]) -> None:
         raise InputError(str(error), error.setting if are_files and error.setting else "holdings") from None
     if options and not are_files:
         name = next(iter(options))
-        raise InputError("This flag applies only with --holdings FILE. Give the file, or drop the flag.", name)
+        raise InputError(
+            "This flag applies only with --holdings FILE. Give the file, or drop the flag.", name
+        )
 
 
 def holdings_document(study: Study, market: Market, scenarios: Scenarios) -> dict[str, Any]:

@@ -74,6 +74,8 @@ def _study(given: dict[str, Any]) -> Study:
         given["cap"] = base.cap | given["cap"]  # a saved study's other caps stay in force
     holdings.take_holdings(given)
     study = base.replace(**given)
+    for line in study.holdings_summary().splitlines():
+        console.note(line)
     try:
         return _with_target(study, targets) if targets else study
     except InputError:

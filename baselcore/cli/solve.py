@@ -43,7 +43,8 @@ def command(
         console.note(f"Wrote {saved}")
     with console.progress_bar("Solving") as update:
         solution = study.solve(problem, progress=lambda step: update(0, None, f"({step.phase})"))
-    for warning in solution.warnings:
+    book = study.book(market, scenarios)
+    for warning in (*(book.warnings() if book else ()), *solution.warnings):
         console.note(f"Warning: {warning}")
     if as_json:
         console.print_json(solution_document(study, market, problem, solution))

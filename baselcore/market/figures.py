@@ -33,7 +33,9 @@ def read_figures(content: bytes, name: str, *, expected_returns: bool = False) -
     except InputError:
         table, *more = tables
     if more:
-        raise InputError(f"{name} has more than one list of figures. Save the right one as a file of its own.")
+        raise InputError(
+            f"{name} has more than one list of figures. Save the right one as a file of its own."
+        )
     column = _expected_column(table) if expected_returns else _only_column(table)
     return _figures(table, column, is_workbook=content.startswith(b"PK"))
 
@@ -64,7 +66,9 @@ def _expected_column(table: Table) -> int:
     not_return = re.compile(r"(?i)vol|risk|div|yield|price|weight|short|value")
     expected = [at for at in _with_roles(table, ("expected",)) if not not_return.search(table.headings[at])]
     unknown = [at for at in columns if not number_role(table.headings[at])]
-    if found := expected or (not _with_roles(table, HOLDINGS) and (_with_roles(table, ("return",)) or unknown)):
+    if found := expected or (
+        not _with_roles(table, HOLDINGS) and (_with_roles(table, ("return",)) or unknown)
+    ):
         return _one(table, found)
     raise InputError(
         f"{table.where} has no column of expected returns: its numbers are under "

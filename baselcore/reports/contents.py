@@ -21,7 +21,10 @@ from baselcore.units import Unit
 
 TITLE = "Basel Allocator report"
 
-_PRICES = "Shares are counted at the data's prices on the as-of date. An adjusted price is not a quote."
+_PRICES = (
+    "Shares are counted at the holdings file's prices where it gives them, and otherwise at the data's on "
+    "the as-of date. An adjusted price is not a quote."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     notes = [
         f"Weights and capital are those of {subject}." if shown else "There is no portfolio to show.",
         *([_PRICES] if "price" in tables.get("Trades", ()) else []),
+        *study.holdings_summary().splitlines(),
         *market.notes,
         *(f"{ticker} was left out: {reason}." for ticker, reason in scenarios.left_out.items()),
         *([SAMPLE_NOTICE] if isinstance(study.source, Sample) else []),
@@ -134,6 +138,7 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         "risk": study.risk_measure.label,
         "rule": study.rule_measure.label if study.rule_measure else study.rule,
         "risk_days": study.risk_days if study.risk_sample == "simulated" else None,
+        "holdings_file": study.holdings_file and study.holdings_file.name,
         "holdings_unit": study.holdings_unit if study.holdings else None,
     }
     for name in Study.model_fields:

@@ -57,8 +57,8 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         The risk budget of "max-return", as a daily decimal. By default the risk of equal weights.
     min_weight, max_weight : float, optional
         Limits on each stock, as fractions of the portfolio's value. `Mandate` has the other limits.
-    holdings : mapping, optional
-        The current portfolio by ticker, in the unit that `holdings_unit` names.
+    holdings : mapping or Holdings, optional
+        The current portfolio by ticker, in the unit that `holdings_unit` names, or what `read_holdings` read.
     solver : {"adm", "adm-paper", "cvxpy"}, default "adm"
         The solver. `solve` has its other options.
     seed, search_seed : int, optional
@@ -214,7 +214,7 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         return book.weights if book else None
 
     def value(self, market: Market) -> float | None:
-        """Return the value in money of the modelled portfolio, if it is given or follows from the holdings."""
+        """Return the modelled portfolio's value in money, if it is given or follows from the holdings."""
         book = self.book(market)
         return book.value if book else self.portfolio_value
 

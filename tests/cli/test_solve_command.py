@@ -48,7 +48,10 @@ def test_with_no_flags_it_gives_the_librarys_answer_to_the_opening_problem():
 
 
 def test_every_setting_has_a_flag():
-    assert set(bc.Study.model_fields) - {param.name for param in command.params} == {"source", "holdings_file"}
+    assert set(bc.Study.model_fields) - {param.name for param in command.params} == {
+        "source",
+        "holdings_file",
+    }
 
 
 def test_flags_reach_the_study(study_of, tmp_path):

@@ -21,7 +21,7 @@ Net Asset Value,Header,Asset Class,Prior Total,Current Long,Current Short,Curren
 Net Asset Value,Data,Cash ,5,1000,0,1000,995
 Mark-to-Market Performance Summary,Header,Asset Category,Symbol,Prior Quantity,Current Quantity,Current Price
 Mark-to-Market Performance Summary,Data,Stocks,KO,1,100,60
-Open Positions,Header,DataDiscriminator,Asset Category,Currency,Symbol,Quantity,Mult,Cost Basis,Close Price,Value
+Open Positions,Header,DataDiscriminator,Asset Category,Currency,Symbol,Quantity,Mult,Cost,Close Price,Value
 Open Positions,Data,Summary,Stocks,USD,KO,100,1,10,60,6000
 Open Positions,Data,Lot,Stocks,USD,KO,100,1,10,60,6000
 Open Positions,Total,,Stocks,USD,,,,10,,6000
@@ -33,19 +33,24 @@ Trades,Data,Order,Stocks,USD,HD,7,300,-2100
 """
 
 LAYOUTS = {
-    "a return that adds up to 100": "Ticker,Market Value,YTD Return\nKO,6000,20%\nXOM,3000,70%\nCash,1000,10%",
-    "benchmark": "Ticker,Weight (Benchmark),Weight (Portfolio),Active\nKO,50,60,10\nXOM,50,30,-20\nCash,0,10,10",
+    "a return that adds up to 100": "Ticker,Market Value,YTD Return\nKO,6000,20%\nXOM,3000,70%\n"
+    "Cash,1000,10%",
+    "benchmark": "Ticker,Weight (Benchmark),Weight (Portfolio),Active\nKO,50,60,10\nXOM,50,30,-20\n"
+    "Cash,0,10,10",
     "rounded weight": "Symbol,% of Net Assets,Market Value\nKO,59%,6000\nXOM,31%,3000\nUSD,10%,1000",
     "quantity and price": "Symbol,Qty,Avg Price,Last Price\nKO,100,1,60\nXOM,30,1,100\nCash,1000,,",
     "sectioned statement": STATEMENT,
     "account type": "Account Number,Symbol,Description,Quantity,Current Value,Cost Basis Total,Type\n"
     "X1,KO,COCA COLA,100,$6000.00,$1.00,Cash,\nX1,XOM,EXXON,30,$3000.00,$1.00,Margin,\n"
-    'X1,FDRXX**,HELD IN MONEY MARKET,,$1200.00,,Cash,\nX1,Pending Activity,,,-$200.00,,,\n\n"Date downloaded"',
+    "X1,FDRXX**,HELD IN MONEY MARKET,,$1200.00,,Cash,\nX1,Pending Activity,,,-$200.00,,,\n\n"
+    '"Date downloaded"',
     "repeated headings": '"Positions for All-Accounts"\n\n"Individual ...123"\n'
     '"Symbol","Qty (Quantity)","Mkt Val (Market Value)","% of Acct (% of Account)"\n'
-    '"KO","50","$3,000","50%"\n"XOM","30","$3,000","50%"\n"Account Total","--","$6,000","--"\n\n"Roth ...456"\n'
+    '"KO","50","$3,000","50%"\n"XOM","30","$3,000","50%"\n"Account Total","--","$6,000","--"\n\n'
+    '"Roth ...456"\n'
     '"Symbol","Qty (Quantity)","Mkt Val (Market Value)","% of Acct (% of Account)"\n'
-    '"KO","50","$3,000","75%"\n"Cash & Cash Investments","--","$1,000","25%"\n"Account Total","--","$4,000","--"',
+    '"KO","50","$3,000","75%"\n"Cash & Cash Investments","--","$1,000","25%"\n'
+    '"Account Total","--","$4,000","--"',
     "transactions below": "Account Number,Investment Name,Symbol,Shares,Share Price,Total Value,\n"
     "1,COCA COLA,KO,100,60,6000,\n1,EXXON,XOM,30,100,3000,\n1,FEDERAL MONEY MARKET,VMFXX,1000,1,1000,\n\n"
     "Account Number,Trade Date,Transaction Type,Investment Name,Symbol,Shares,Share Price,Net Amount,\n"
@@ -54,7 +59,8 @@ LAYOUTS = {
     'CASH & CASH FUND & FTX CASH (EUR),,,,EUR,"1000,00","1000,00"\n'
     'COCA-COLA,US1912161007,110,"60,00",USD,"6600,00","6000,00"\n'
     'EXXON,US30231G1022,33,"100,00",USD,"3300,00","3000,00"',
-    "french": "Valeur;Code ISIN;Quantité;Cours;Valorisation;+/- value\nCoca;US1912161007;100;60,00;6 000,00;5\n"
+    "french": "Valeur;Code ISIN;Quantité;Cours;Valorisation;+/- value\n"
+    "Coca;US1912161007;100;60,00;6 000,00;5\n"
     "Exxon;US30231G1022;30;100,00;3 000,00;5\nLiquidités;;;;1 000,00;\nTotal;;;;10 000,00;10",
     "spanish": "Valor;Símbolo;Títulos;Precio;Valor de mercado\nCoca;KO;100;60,0;6.000,00 €\n"
     "Exxon;XOM;30;100,0;3.000,00 €\nEfectivo;;;;1.000,00 €",
@@ -69,7 +75,8 @@ LAYOUTS = {
     "2022-11-30,KO,1\n2022-11-30,HD,2",
     "no headings": "ko,0.6\nXOM,30%\ncash,0.1",
     "unknown headings": "Aktiekod,Andel\nKO,60\nXOM,30\nCash,10",
-    "local currencies": "Ticker,Currency,Market Value,Weight\nKO,USD,6000,60\nXOM,JPY,450000,30\nCash,USD,1000,10",
+    "local currencies": "Ticker,Currency,Market Value,Weight\nKO,USD,6000,60\nXOM,JPY,450000,30\n"
+    "Cash,USD,1000,10",
 }
 
 
@@ -123,7 +130,9 @@ def test_the_order_of_rows_and_columns_and_the_splitting_of_lots_change_nothing(
 
 
 def test_the_summary_accounts_for_every_row():
-    held = read("My book\nSymbol,Qty,Price,Value\nBRK.B,1,$5,$5\nBRK/B,2,$5,$10\nUSD,,,$5\nTotal,,,$20\nSmall print")
+    held = read(
+        "My book\nSymbol,Qty,Price,Value\nBRK.B,1,$5,$5\nBRK/B,2,$5,$10\nUSD,,,$5\nTotal,,,$20\nSmall print"
+    )
     assert held.summary().splitlines() == [
         "book.csv: 2 positions read from “Value” as amounts of money, which add up to $20.00.",
         "Added up: BRK.B (rows 3-4).",
@@ -137,9 +146,11 @@ def test_the_summary_accounts_for_every_row():
 
 def test_options_futures_and_bonds_are_kept_apart_from_stocks_of_the_same_ticker():
     held = read(
-        "Symbol,Description,Asset Class,Quantity,Market Value,Notional Value\nKO,COCA COLA,Equity,10,900,900\n"
+        "Symbol,Description,Asset Class,Quantity,Market Value,Notional Value\n"
+        "KO,COCA COLA,Equity,10,900,900\n"
         "KO,COCA COLA 2.5% 06/01/2040,,1,60,60\nKO 01/20/2023 60.00 C,,,-1,(10),\n"
-        "ES,S&P500 EMINI MAR 23,Futures,1,0,190000\nAGG,CORE BOND ETF,Fixed Income,1,50,50\nGONE,DELISTED,,5,N/A,"
+        "ES,S&P500 EMINI MAR 23,Futures,1,0,190000\nAGG,CORE BOND ETF,Fixed Income,1,50,50\n"
+        "GONE,DELISTED,,5,N/A,"
     )
     assert held.positions == {"KO": 900, "AGG": 50}
     assert [(each.kind, each.figure, each.notional) for each in held.others] == [
@@ -187,7 +198,10 @@ def test_a_workbook_is_searched_for_its_holdings_and_two_books_get_a_question():
 
 
 def test_a_total_that_the_rows_do_not_reach_is_a_warning():
-    assert "total of 1,000, but the positions add up to 600" in read("Ticker,Value\nKO,600\nTotal,1000").warnings[0]
+    assert (
+        "total of 1,000, but the positions add up to 600"
+        in read("Ticker,Value\nKO,600\nTotal,1000").warnings[0]
+    )
 
 
 @pytest.mark.parametrize(

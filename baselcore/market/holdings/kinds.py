@@ -10,10 +10,12 @@ STOCK, CASH = "stock", "cash"
 _TICKER = re.compile(r"[A-Z0-9]{1,6}([./ -][A-Z]{1,2})?")
 _TOTAL = re.compile(
     r"\b((sub|grand ?)?totals?|totale|totales|totaux|(sub)?totaal|(gesamt|zwischen)?summe|gesamt\w*|insgesamt"
-    r"|suma|somme)\b|^(sum|net assets?( value)?|(portfolio|account) value|net liquidation( value)?|depotwert)$"
+    r"|suma|somme)\b|^(sum|net assets?( value)?|(portfolio|account) value"
+    r"|net liquidation( value)?|depotwert)$"
 )
 _CASH = re.compile(
-    r"^((net|total|free|settled|uninvested|available|core|other|us dollar|\w{3}) )?cash\b|\bmoney (market|mkt)"
+    r"^((net|total|free|settled|uninvested|available|core|other|us dollar|\w{3}) )?cash\b"
+    r"|\bmoney (market|mkt)"
     r"|\b(sweep|settlement fund|cash (reserves?|balance|equivalents?|collateral|fund)|bank deposit)\b"
     r"|^(pending activity|u ?s dollars?|euros?|pound sterling|net (other|current) assets.*)$"
     r"|^(bar(geld|mittel|bestand)|kasse|liquiditat|(konto)?guthaben|verrechnungskonto|geldmarkt\w*"
@@ -22,7 +24,8 @@ _CASH = re.compile(
 )
 # The first pattern that is found in an asset class decides: `Equity and Index Options` are options.
 _CLASSES = {
-    "option": r"\b(options?|opt|fop|calls?|puts?|warrants?|optionen|optionsscheine?|opciones|opzioni|opties?)\b",
+    "option": r"\b(options?|opt|fop|calls?|puts?|warrants?|optionen|optionsscheine?"
+    r"|opciones|opzioni|opties?)\b",
     "future": r"\b(futures?|fut)\b",
     CASH: r"^(currency|currencies|mmf)$",
     "derivative": r"\b(swaps?|forwards?|fx|forex|cfds?|derivatives?|derivate)\b",

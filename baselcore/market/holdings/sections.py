@@ -102,7 +102,12 @@ def _read(table: Table, figures: Figures, options: HoldingsOptions) -> Section:
     return section
 
 
-_CONTRADICTIONS = {("value", "shares"), ("weight", "shares"), ("quantity", "weights"), ("quantity", "amounts")}
+_CONTRADICTIONS = {
+    ("value", "shares"),
+    ("weight", "shares"),
+    ("quantity", "weights"),
+    ("quantity", "amounts"),
+}
 
 
 def _sum(lines: list[Line]) -> float:
@@ -130,8 +135,8 @@ def _keep_latest(section: Section) -> None:
     days = pd.to_datetime(pd.Series(list(books), list(books)), format="ISO8601", errors="coerce")
     if not is_dated or days.isna().any():
         raise InputError(
-            f"{table.where} lists the same stocks on several dates ({list_names(books, 3)}). Keep the rows of "
-            "one date or, if the rows are lots to add up, call that column Bought."
+            f"{table.where} lists the same stocks on several dates ({list_names(books, 3)}). Keep the rows "
+            "of one date or, if the rows are lots to add up, call that column Bought."
         )
     for line in held:
         if line.date != days.idxmax():

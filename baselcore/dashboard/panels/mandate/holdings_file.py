@@ -68,7 +68,7 @@ def _choices(upload: _Upload, key: str) -> None:
     )
     asked = upload.result.setting if isinstance(upload.result, InputError) else None
     offered = {"holdings_sheet": sheets, "holdings_column": columns, "holdings_decimal_mark": []}
-    if "holdings_decimal_mark" == asked or options.holdings_decimal_mark:
+    if asked == "holdings_decimal_mark" or options.holdings_decimal_mark:
         offered["holdings_decimal_mark"] = ["point", "comma"]
     with st.container(horizontal=True):
         for name, choices in offered.items():
