@@ -25,11 +25,12 @@ RWA_PER_CAPITAL = 12.5
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One term of a rule: the greatest of its `sides`, each a multiple of some windows' mean VaR or CVaR.
+    """One term of a rule, whose charge is the greatest of the candidates in `sides`.
 
-    `windows` has a row a window, by its last day: its `first_day`, its `value`, and whether it `counts`
-    towards the side that decides. Of all the windows' `losses`, `days` are those behind that side:
-    `loss` × `factor` = `charge`.
+    Each candidate is a multiple of the mean VaR or CVaR of some windows. `windows` has a row for each window,
+    indexed by its last day, with its `first_day`, its `value`, and whether it `counts` in the greatest
+    candidate. `losses` covers every day of the windows. `days` holds only the days that contribute to the
+    charge, with `loss` × `factor` = `charge`.
     """
 
     name: str
@@ -53,15 +54,16 @@ class Part:
 
     @property
     def label(self) -> str:
-        """Such as `stressed 98% CVaR`."""
+        """The term's name, such as `stressed 98% CVaR`."""
         return f"{self.name} {100 * vars(self.statistic)['alpha']:g}% {self.statistic.label}"
 
 
 @dataclass(frozen=True, eq=False)
 class Capital:
-    """A rule's charge for a portfolio. The charges of `parts`, `days`, `stocks` and `sectors` each sum to it.
+    """A portfolio's capital charge. The charges of `parts`, `days`, `stocks` and `sectors` each sum to it.
 
-    A stock's charge is its own share of the losses on the days that decide, so a hedge's is negative.
+    A stock's charge is its Euler contribution: its weight times the charge's slope in that weight. A hedge's
+    is negative.
     """
 
     rule: Measure
@@ -82,7 +84,7 @@ class Capital:
 
     @property
     def sides(self) -> pd.DataFrame:
-        """The side that decides each part and, where there are only two, the other one."""
+        """The greatest candidate of each term and, where a term has only two, the other one."""
         rows = [
             (part.label, side, value, side == part.deciding)
             for part in self.parts
@@ -134,7 +136,7 @@ def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
 
 
 def rules_beside(problem: Problem) -> dict[str, Measure]:
-    """Every rule by name: as the problem has it, or else with its usual settings at the same horizon."""
+    """Return every rule by name, with the problem's parameters or else its defaults at the same horizon."""
     own = {measure.name: measure for measure in (*problem.gauges, problem.rule) if measure}
     horizon = {"horizon": getattr(problem.rule, "horizon", None)}
     return {
@@ -143,14 +145,14 @@ def rules_beside(problem: Problem) -> dict[str, Measure]:
 
 
 def limit_on(problem: Problem, rule: Measure) -> float | None:
-    """The most capital that the problem allows under this rule, if it caps it."""
+    """Return the problem's limit on a rule, or None if the rule is not capped."""
     return min((cap.limit for cap in problem.caps if cap.measure == rule), default=None)
 
 
 def under_rules(
     scenarios: Scenarios, weights: Weights, rules: Iterable[Measure], value: float | None = None
 ) -> pd.DataFrame:
-    """A row for each rule, by name: its `rule` label, `capital`, `settings`, `period` and `note`.
+    """Return a row for each rule, by name: its `rule` label, `capital`, `settings`, `period` and `note`.
 
     The note says what the rule leaves out, or why it cannot be computed. With the portfolio's `value` there
     are also `capital_amount` and `risk_weighted_assets`.
@@ -175,7 +177,7 @@ def in_money(capital: float, value: float) -> dict[str, float]:
 
 
 def settings_of(measure: Measure) -> str:
-    """Such as `α 98%, ℓ 6, 1-day horizon`."""
+    """Return a measure's parameters as text, such as `α 98%, ℓ 6, 1-day horizon`."""
     forms = {"alpha": "α {percent:g}%", "ell": "ℓ {value:g}", "horizon": "{value:g}-day horizon"}
     return ", ".join(
         forms.get(name, "{name} {value:g}").format(name=name, value=value, percent=100 * value)
@@ -184,7 +186,7 @@ def settings_of(measure: Measure) -> str:
 
 
 def describe(capital: Capital, limit: float | None, subject: str = "the portfolio") -> str:
-    """The charge against its limit, in a sentence."""
+    """Return a sentence that compares the charge with its limit."""
     show = Unit.PORTFOLIO.show
     text = f"{capital.rule.label} charges {subject} {show(capital.total)} capital"
     if limit is None:

@@ -25,7 +25,7 @@ _AGREEMENT = 2e-6  # each of two optimal answers may be 1e-6 from the optimum
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Summarised):
-    """Each solver's solution so far. `waiting` are those still to come, of which the first is running."""
+    """The solution of each solver that has finished. `waiting` lists the rest; its first is running."""
 
     problem: Problem
     solutions: dict[str, Solution]
@@ -50,7 +50,10 @@ class Comparison(Summarised):
         return min(values, key=lambda value: self.problem.sense * value, default=None)
 
     def gap(self, objective: float) -> float | None:
-        """How much worse than `best`, as a share of it. Negative only for an iterate that breaks a limit."""
+        """Return how much worse an objective is than `best`, as a fraction of `best`.
+
+        It is negative only for an iterate that breaks a limit.
+        """
         if self.best is None:
             return None
         size = max(abs(self.best), self.problem.least_size(self.problem.minimize))
@@ -64,9 +67,10 @@ class Comparison(Summarised):
         return ", ".join(f"{name} {found.status}" for name, found in self.solutions.items()) or self.doing
 
     def table(self) -> pd.DataFrame:
-        """A row a solver, and one for `adm` before its finish, so neither gets the other's credit.
+        """Return a row for each solver, and a separate one for the ADM's own iterate.
 
-        `cap_violation` is the worst excess over a cap, and `violation` over any limit, as a share of it.
+        `cap_violation` is the greatest excess over a cap, and `violation` over any limit, as a fraction of
+        that limit.
         """
         rows = {}
         for name, found in self.solutions.items():
@@ -91,7 +95,7 @@ class Comparison(Summarised):
         return table.astype(dict.fromkeys(numbers, float)).rename_axis("solver")
 
     def weights(self) -> pd.DataFrame:
-        """A row an asset, and a column for each solver that gave a portfolio."""
+        """Return a row for each asset, and a column for each solver that gave a portfolio."""
         return pd.DataFrame({name: found.weights for name, found in self.solutions.items() if found.figures})
 
     def _quality(self, figures: Figures | None) -> dict[str, float | None]:
@@ -149,7 +153,7 @@ def compare(
 
 
 def describe_comparison(result: Comparison) -> str:
-    """How `adm` stands against `cvxpy`, whichever of them comes out ahead."""
+    """Return a sentence that compares the time and the answer of `adm` with those of `cvxpy`."""
     ours, theirs = result.solutions.get("adm"), result.solutions.get("cvxpy")
     if ours is None or theirs is None:
         total = len(result.solutions) + len(result.waiting)
@@ -163,7 +167,7 @@ def describe_comparison(result: Comparison) -> str:
 
 
 def verdict(result: Comparison, one: str, other: str) -> str:
-    """Which of two runs has the better answer, as a clause."""
+    """Return a clause that says which of two runs has the better answer."""
     runs = {name: result.solutions[name] for name in (one, other)}
     gaps = {
         name: result.gap(run.figures.objective) or 0.0
@@ -183,7 +187,7 @@ def verdict(result: Comparison, one: str, other: str) -> str:
 
 
 def timed(study: Study, problem: Problem, solver: str) -> Solution:
-    """One solver's run, with nothing in its time that is paid only once in a process, such as imports."""
+    """Run one solver, leaving out of its time the costs that a process pays once, such as imports."""
     _warm_up(solver)
     return attempt(study.replace(solver=solver), problem)
 

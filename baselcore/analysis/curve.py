@@ -1,4 +1,4 @@
-"""One efficient frontier: the least risk at each return, from one exact end to the other."""
+"""One efficient frontier: the minimum risk at each target return, between its two end points."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -83,34 +83,34 @@ class Curve:
 
     @property
     def binding_stretches(self) -> list[list[FrontierPoint]]:
-        """The runs of neighbouring points at which the cap binds."""
+        """Return the runs of neighbouring points at which the cap binds."""
         return [list(run) for binds, run in groupby(self.points, lambda point: point.binds) if binds]
 
 
 def trace(problem: Problem, count: int, solve: Solver, capped: bool = True) -> Iterator[Curve]:
-    """The curve of a least-risk problem with no target, as it grows: the ends, then `count - 2` targets.
+    """Yield the frontier of a minimum-risk problem after each solve: both ends, then `count - 2` targets.
 
-    If `capped`, the problem's first cap is the curve's own.
+    The problem has no target of its own. If `capped`, its first cap is the one that names the curve.
     """
     cap = next(iter(problem.caps), None) if capped else None
     curve = Curve(cap, others=tuple(each for each in problem.caps if each is not cap))
-    safest = _safest(problem, solve)
-    if isinstance(safest, Failure):
-        yield replace(curve, failures=(safest,))
+    min_risk_end = _solve_min_risk_end(problem, solve)
+    if isinstance(min_risk_end, Failure):
+        yield replace(curve, failures=(min_risk_end,))
         return
-    curve = _extended(curve, safest, problem)
+    curve = _extended(curve, min_risk_end, problem)
     yield curve
-    boldest = _boldest(problem, solve, safest)
-    curve = _extended(curve, boldest, problem)
-    highest, start = float(problem.scenarios.mean.max()), safest.weights
-    if isinstance(boldest, FrontierPoint):
-        highest, start = boldest.expected_return, boldest.weights
-        curve = replace(curve, cut_short=_cap_ends_it(curve, problem, solve, boldest))
+    max_return_end = _solve_max_return_end(problem, solve, min_risk_end)
+    curve = _extended(curve, max_return_end, problem)
+    highest, start = float(problem.scenarios.mean.max()), min_risk_end.weights
+    if isinstance(max_return_end, FrontierPoint):
+        highest, start = max_return_end.expected_return, max_return_end.weights
+        curve = replace(curve, cut_short=_cap_ends_it(curve, problem, solve, max_return_end))
     yield curve
-    if highest - safest.expected_return <= _slack(problem)[0]:
+    if highest - min_risk_end.expected_return <= _tolerances(problem)[0]:
         return
     # Downwards, so that each warm start already meets the next target, and a search can only improve on it.
-    for target in np.linspace(highest, safest.expected_return, count)[1:-1].tolist():
+    for target in np.linspace(highest, min_risk_end.expected_return, count)[1:-1].tolist():
         found = _point(problem, solve(replace(problem, min_return=target), start), target)
         start = found.weights if isinstance(found, FrontierPoint) else start
         curve = _extended(curve, found, problem)
@@ -118,11 +118,12 @@ def trace(problem: Problem, count: int, solve: Solver, capped: bool = True) -> I
 
 
 def improved(curve: Curve, problem: Problem, rivals: Iterable[FrontierPoint]) -> Curve:
-    """Let a portfolio found under another cap replace the points that it beats, if it fits under this one.
+    """Replace dominated points with portfolios found under another cap, where those meet this cap too.
 
-    Only a search can be beaten. Without this, a cap could appear to lower the least VaR.
+    Only the result of a heuristic search can be dominated. Without this step, adding a cap could appear to
+    lower the minimum VaR.
     """
-    margin, gain = _slack(problem)
+    margin, gain = _tolerances(problem)
     unproved = [point for point in curve.points if point.status is not Status.OPTIMAL]
     for rival in rivals:
         beats = any(
@@ -135,7 +136,7 @@ def improved(curve: Curve, problem: Problem, rivals: Iterable[FrontierPoint]) ->
 
 
 def undominated(points: Sequence[FrontierPoint], margin: float = 0.0) -> tuple[FrontierPoint, ...]:
-    """The points that no other matches in both return and risk. Returns within `margin` count as equal."""
+    """Return the Pareto-optimal points. Returns that differ by less than `margin` count as equal."""
     kept: list[FrontierPoint] = []
     for point in sorted(points, key=lambda point: (point.risk, -point.expected_return)):
         if not kept or point.expected_return > kept[-1].expected_return + margin:
@@ -143,8 +144,8 @@ def undominated(points: Sequence[FrontierPoint], margin: float = 0.0) -> tuple[F
     return tuple(kept)
 
 
-def _safest(problem: Problem, solve: Solver) -> FrontierPoint | Failure:
-    """The least risk and then, as portfolios may tie, the greatest return at that risk."""
+def _solve_min_risk_end(problem: Problem, solve: Solver) -> FrontierPoint | Failure:
+    """Solve for the minimum risk, and break a tie in favour of the greater return."""
     least = _point(problem, solve(problem, None))
     if isinstance(least, Failure):
         return least
@@ -157,39 +158,44 @@ def _safest(problem: Problem, solve: Solver) -> FrontierPoint | Failure:
         ceiling += TOLERANCE * max(least.risk, problem.least_size(measure))
     tied = replace(problem, minimize=NegativeReturn(), caps=[Cap(measure, ceiling), *problem.caps])
     best = _point(problem, solve(tied, least.weights))
-    if isinstance(best, FrontierPoint) and best.expected_return > least.expected_return + _slack(problem)[0]:
+    if (
+        isinstance(best, FrontierPoint)
+        and best.expected_return > least.expected_return + _tolerances(problem)[0]
+    ):
         return replace(best, status=least.status)
     return least
 
 
 def _has_riskless_swap(variance: Spread) -> bool:
-    """Whether some trade leaves every day's loss about its mean unchanged. If not, no portfolios tie."""
+    """Return whether some trade leaves every demeaned daily loss unchanged, so that optima can tie."""
     moves = variance.sample.returns - variance.sample.returns.mean(axis=0)
     rows = np.vstack([moves, np.full(moves.shape[1], np.abs(moves).max() or 1)])
     return len(rows) < rows.shape[1] or np.linalg.matrix_rank(rows.T @ rows, hermitian=True) < rows.shape[1]
 
 
-def _boldest(problem: Problem, solve: Solver, safest: FrontierPoint) -> FrontierPoint | Failure:
-    """The greatest return and then, as portfolios may tie, the least risk at that return."""
-    boldest = replace(problem, minimize=NegativeReturn())
-    # A warm start shortens a search, and the other end is no neighbour: it serves only if nothing else fits.
-    most = _point(problem, solve(boldest, None))
+def _solve_max_return_end(
+    problem: Problem, solve: Solver, min_risk_end: FrontierPoint
+) -> FrontierPoint | Failure:
+    """Solve for the maximum return, and break a tie in favour of the lower risk."""
+    for_return = replace(problem, minimize=NegativeReturn())
+    # A warm start shortens the search. The other end is far away, so it is tried only if a cold start fails.
+    most = _point(problem, solve(for_return, None))
     if isinstance(most, Failure):
-        most = _point(problem, solve(boldest, safest.weights))
+        most = _point(problem, solve(for_return, min_risk_end.weights))
     if isinstance(most, Failure):
         return most
     best = _point(problem, solve(replace(problem, min_return=most.expected_return), most.weights))
     if isinstance(best, Failure):
         return replace(most, status=Status.FEASIBLE)
     status = best.status if most.status is Status.OPTIMAL else Status.FEASIBLE
-    return replace(best if best.risk < most.risk - _slack(problem)[1] else most, status=status)
+    return replace(best if best.risk < most.risk - _tolerances(problem)[1] else most, status=status)
 
 
-def _cap_ends_it(curve: Curve, problem: Problem, solve: Solver, boldest: FrontierPoint) -> bool:
-    if not boldest.under(curve.cap).binds:
+def _cap_ends_it(curve: Curve, problem: Problem, solve: Solver, max_return_end: FrontierPoint) -> bool:
+    if not max_return_end.under(curve.cap).binds:
         return False
     free = solve(replace(problem, minimize=NegativeReturn(), caps=curve.others), None).expected_return
-    return free is not None and free > boldest.expected_return + _slack(problem)[0]
+    return free is not None and free > max_return_end.expected_return + _tolerances(problem)[0]
 
 
 def _point(problem: Problem, solution: Solution, target: float | None = None) -> FrontierPoint | Failure:
@@ -201,9 +207,11 @@ def _point(problem: Problem, solution: Solution, target: float | None = None) ->
 def _extended(curve: Curve, found: FrontierPoint | Failure, problem: Problem) -> Curve:
     if isinstance(found, Failure):
         return replace(curve, failures=(*curve.failures, found))
-    return replace(curve, points=undominated([*curve.points, found.under(curve.cap)], _slack(problem)[0]))
+    return replace(
+        curve, points=undominated([*curve.points, found.under(curve.cap)], _tolerances(problem)[0])
+    )
 
 
-def _slack(problem: Problem) -> tuple[float, float]:
-    """The least differences in return and in risk that are more than rounding."""
+def _tolerances(problem: Problem) -> tuple[float, float]:
+    """Return the smallest differences in return and in risk that are not rounding error."""
     return _SAME * problem.least_size(NegativeReturn()), _SAME * problem.least_size(problem.minimize)

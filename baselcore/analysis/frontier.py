@@ -73,7 +73,7 @@ class Frontier(Summarised):
         return {curve.name: curve for curve in self.curves}[rule]
 
     def table(self, weights: bool = True) -> pd.DataFrame:
-        """A row a point, in daily decimals: `FIGURES`, and then a column of weights for each asset."""
+        """Return a row for each point, in daily decimals: `FIGURES`, then each asset's weight."""
         points = [(curve, n, point) for curve in self.curves for n, point in enumerate(curve.points, 1)]
         rows = [
             (c.name, n, p.expected_return, p.risk, p.capital, p.binds, str(p.status)) for c, n, p in points
@@ -164,7 +164,7 @@ def frontier(
 
 
 def outline(problem: Problem) -> Frontier:
-    """A least-risk problem's frontier before any solve: the single assets alone."""
+    """Return a frontier that has the single assets and no curves yet."""
     scenarios, (measure, gauge) = problem.scenarios, next(iter(problem.gauges.items()))
     risks = [
         gauge.value_of([run.stack(-run.returns[:, stock]) for run in gauge.runs])
@@ -175,7 +175,7 @@ def outline(problem: Problem) -> Frontier:
 
 
 def describe_curve(curve: Curve) -> str:
-    """What a finished curve's cap does, in a sentence."""
+    """Return a sentence that says what the cap of a finished curve costs."""
     if not curve.points:
         return f"{curve.label}: {curve.failures[0].message}"
     top = Unit.ANNUAL_RETURN.show(curve.points[-1].expected_return)
@@ -191,7 +191,7 @@ def describe_curve(curve: Curve) -> str:
 
 
 def describe_failures(result: Frontier) -> list[str]:
-    """A sentence for each solve that gave no point."""
+    """Return a sentence for each solve that gave no point."""
     return [
         curve.label
         + ("" if each.target is None else f" at {Unit.ANNUAL_RETURN.show(each.target)}")
@@ -202,7 +202,7 @@ def describe_failures(result: Frontier) -> list[str]:
 
 
 def default_rules(study: Study) -> list[str]:
-    """No cap, the paper's two rules, and the study's own."""
+    """Return the rules traced by default: none, the paper's two, and the study's own."""
     return list(dict.fromkeys([NO_RULE, Basel3.name, Basel25.name, under_rule(study).rule]))
 
 
@@ -238,14 +238,14 @@ def frontier_warnings(study: Study) -> tuple[str, ...]:
 
 
 def adopting(study: Study, curve: Curve, point: FrontierPoint) -> Study:
-    """The study whose answer is this point or, where that is not proved best, a search at its return."""
+    """Return a study whose target return and rule are those of a point on the frontier."""
     return under_rule(study, curve.name).replace(r0=point.expected_return)
 
 
 def curve_problems(
     study: Study, rules: Sequence[str] | None, market: Market | None, scenarios: Scenarios | None
 ) -> dict[str, Problem]:
-    """A least-risk problem with no target for each rule. Convex ones come first, as they are quick."""
+    """Return a minimum-risk problem with no target for each rule, the quick convex ones first."""
     names = default_rules(study) if rules is None else list(dict.fromkeys(rules))
     if not names:
         raise InputError(f"A frontier needs a curve. Name a rule, or {NO_RULE}.", "rules")

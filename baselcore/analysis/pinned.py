@@ -15,7 +15,7 @@ from baselcore.units import Unit
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A study's portfolio, with the days that it was chosen on."""
+    """A study's portfolio, with the scenarios that it was optimised on."""
 
     study: Study
     scenarios: Scenarios
@@ -23,7 +23,7 @@ class Result:
 
 
 class Row(NamedTuple):
-    """One figure of both portfolios. It is None where the days lack the history that it needs."""
+    """One figure for both portfolios. It is None where the scenarios lack the history that it needs."""
 
     label: str
     unit: Unit
@@ -36,9 +36,10 @@ class Row(NamedTuple):
 
 
 def side_by_side(pinned: Result, current: Result) -> list[Row]:
-    """The return, every measure that either study holds, and the largest weight, each on its own days.
+    """Return the expected return, each measure of either study, and the largest weight of both portfolios.
 
-    Where the studies differ in a measure, both portfolios are measured both ways, so that like meets like.
+    Each portfolio is measured on its own scenarios. If the studies use different measures, both portfolios
+    are measured with both.
     """
     pair = pinned, current
     labels = distinct_labels([*current.study.measures, *pinned.study.measures])
@@ -51,13 +52,13 @@ def side_by_side(pinned: Result, current: Result) -> list[Row]:
 
 
 def changed_settings(pinned: Study, current: Study) -> list[str]:
-    """The settings that differ, of those that both models read."""
+    """Return the settings that both models use and that differ between the studies."""
     both = [name for name in Study.model_fields if pinned.uses(name) and current.uses(name)]
     return [name for name in both if getattr(pinned, name) != getattr(current, name)]
 
 
 def describe_move(pinned: Result, current: Result) -> str:
-    """The trades from one portfolio to the other, in a sentence."""
+    """Return a sentence that describes the trades from one portfolio to the other."""
     moves = trades(pinned.weights, current.weights)["trade"]
     if moves.abs().sum() <= 1000 * NEGLIGIBLE:
         return "The current portfolio is the same as the pinned one."

@@ -31,7 +31,7 @@ class DailyLosses:
 
 
 def by_asset(scenarios: Scenarios, weights: Weights) -> pd.Series:
-    """The weight of every asset of `scenarios`, in their order, with zero for one that is not named."""
+    """Return the weight of every asset of `scenarios`, in their order, with zero for one not named."""
     return pd.Series(scenarios.align(weights), pd.Index(scenarios.tickers, name="ticker"), name="weight")
 
 

@@ -14,10 +14,11 @@ from baselcore.study import Study
 
 @dataclass(frozen=True)
 class Reach:
-    """`edge` is the tightest bound found to work, rounded outwards; None if no bound at all was.
+    """The two ends of a limit's useful range.
 
-    `proved` says that nothing tighter works or, with no edge, that nothing does. From `slack` on, the limit
-    costs nothing; that is known only for a convex problem.
+    `edge` is the tightest bound found to be feasible, rounded outwards, or None if none was found. `proved`
+    says that no tighter bound is feasible or, without an edge, that no bound is. From `slack` on, the limit
+    does not bind; that is known only for a convex problem.
     """
 
     edge: float | None

@@ -24,7 +24,7 @@ SECONDS = 10.0
 
 @dataclass(frozen=True)
 class Timing:
-    """One run. `adm_seconds` is the ADM's part of an `adm` run. A run that timed out needs longer."""
+    """One timed solve. `adm_seconds` is the ADM's part of it. After a time-out, the time is a lower bound."""
 
     stocks: int
     solver: str
@@ -67,7 +67,7 @@ class Scaling(Summarised):
 
 
 def why_no_scaling(study: Study) -> str | None:
-    """Why the study's model cannot be timed at other sizes; None if it can."""
+    """Return the reason why the study's model cannot be timed at other sizes, or None if it can."""
     if study.model == "min-trade":
         return "The smallest trade starts from your holdings, which have one size only. Choose another model."
     return None
@@ -144,7 +144,7 @@ def scaling(
 
 
 def describe_scaling(result: Scaling) -> str:
-    """The times at the largest size so far."""
+    """Return a sentence with each solver's time at the largest size so far."""
     stocks = result.timings[-1].stocks
     times = [
         f"{run.solver} {'timed out after' if run.timed_out else 'took'} {show_seconds(run.seconds)}"
@@ -155,13 +155,13 @@ def describe_scaling(result: Scaling) -> str:
 
 
 def default_sizes(stocks: int) -> list[int]:
-    """Those of `SIZES` that fit, and then all the stocks; or four even steps, if that would be fewer."""
+    """Return the sizes in `SIZES` that the data allows, then all the stocks; or else four even steps."""
     sizes = [*(size for size in SIZES if size < 0.9 * stocks), stocks]
     return sizes if len(sizes) >= 4 else sorted({int(size) for size in np.ceil(stocks * np.arange(1, 5) / 4)})
 
 
 def comparable_problem(study: Study, scenarios: Scenarios) -> Problem:
-    """The study's model on these stocks, with limits that can be met and, where it can, a cap that binds."""
+    """Return the study's model on these stocks, with feasible limits and, if possible, a binding cap."""
     study = study.replace(r0=None, b0=None)
     target = study.target(scenarios) if study.uses("r0") else None
     caps = study.caps(scenarios)

@@ -1,4 +1,4 @@
-"""Walk a study forward through history, and compare what it promised with what happened."""
+"""Walk a study forward through history, and compare its risk forecasts with what happened."""
 
 from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.run import backtest

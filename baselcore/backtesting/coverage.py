@@ -1,4 +1,4 @@
-"""Whether a VaR is exceeded as seldom as it should be: the traffic light, and two likelihood-ratio tests."""
+"""Backtests of VaR exceptions: the Basel traffic light, and the tests of Kupiec and Christoffersen."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -14,7 +14,7 @@ SIGNIFICANCE = 0.05
 
 
 class Light(NamedTuple):
-    """A zone, what it adds to k and ell under Basel II and 2.5, and the m_c that it sets under FRTB."""
+    """A traffic-light zone, with its add-on to k and ell under Basel II and 2.5, and its m_c under FRTB."""
 
     zone: str
     add_on: float
@@ -33,12 +33,12 @@ LIGHTS = (
 
 
 def traffic_light(exceptions: int) -> Light:
-    """The light for this many exceptions to one-day 99% VaR in 250 days."""
+    """Return the zone for this many exceptions to one-day 99% VaR in 250 days."""
     return LIGHTS[min(exceptions, len(LIGHTS) - 1)]
 
 
 def penalised(measure: Measure, light: Light) -> Measure:
-    """A rule with its multipliers raised. The 2012 proposal, which has no k, sets no add-on."""
+    """Return a rule with the zone's add-on in its multipliers. The 2012 proposal has no add-on."""
     names = measure.parameters()
     rises = {"m_c": light.m_c - LIGHTS[0].m_c}
     if "k" in names:
@@ -49,10 +49,10 @@ def penalised(measure: Measure, light: Light) -> Measure:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Each test's likelihood ratio and p-value. A small p-value rejects the VaR.
+    """Each test's likelihood ratio and p-value. A small p-value rejects the VaR model.
 
-    Kupiec's asks whether exceptions come at the promised rate, Christoffersen's whether one makes another
-    likelier the next day, and conditional coverage both at once.
+    Kupiec's test checks the rate of exceptions, Christoffersen's checks that they are independent from one
+    day to the next, and the conditional coverage test checks both.
     """
 
     kupiec: float
@@ -64,7 +64,7 @@ class Coverage:
 
     @classmethod
     def of(cls, exceptions: Array, alpha: float = VAR_LEVEL) -> Self:
-        """Test a run of days, each true where the loss was beyond its VaR at `alpha`."""
+        """Test a series of days, each true if the loss exceeded its VaR at `alpha`."""
         hits = np.asarray(exceptions, dtype=int)
         counts = np.bincount(hits, minlength=2)
         transitions = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).reshape(2, 2)
@@ -75,5 +75,5 @@ class Coverage:
 
 
 def _best_fit(counts: Array) -> float:
-    """The log-likelihood of some outcomes at the rates that they were seen at."""
+    """Return the log-likelihood of some counts at their maximum-likelihood rates."""
     return float(xlogy(counts, counts / max(counts.sum(), 1)).sum())

@@ -1,4 +1,4 @@
-"""One decision: the weights that a strategy takes, what it falls back on, and what it promises."""
+"""One rebalancing decision: the weights chosen, the fallback if none fit, and the risk forecast."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from baselcore.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The weights taken. Where no portfolio fitted, `fallback` says what was done, and `reason` why."""
+    """The weights chosen. If no portfolio met the limits, `fallback` says what was done, and `reason` why."""
 
     weights: pd.Series
     status: str
@@ -26,7 +26,7 @@ class Choice:
 
 
 class Chooser:
-    """Takes one strategy's decisions in turn, starting each solve from the last of its kind."""
+    """Makes one strategy's decisions in turn, and warm-starts each solve from the previous one."""
 
     def __init__(self, strategy: Strategy, fallback: str) -> None:
         self._strategy, self._fallback = strategy, fallback
@@ -41,8 +41,8 @@ class Chooser:
         status = solution.status.value
         if solution.weights is not None:
             return Choice(solution.weights, status, reason="" if solution.meets_limits else solution.message)
-        for action, eased in _nearest(problem) if self._fallback == "nearest" else ():
-            if (weights := self._solve(action, eased).weights) is not None:
+        for action, relaxed in _nearest(problem) if self._fallback == "nearest" else ():
+            if (weights := self._solve(action, relaxed).weights) is not None:
                 return Choice(weights, status, action, solution.message)
         if problem.holdings is None:
             return Choice(equal_weights(problem.scenarios), status, "bought equal weights", solution.message)
@@ -56,7 +56,7 @@ class Chooser:
 
 
 def _nearest(problem: Problem) -> Iterator[tuple[str, Problem]]:
-    """Give up the target before the cap, and never the mandate."""
+    """Yield relaxed problems to try: first without the target, then without caps. The mandate is kept."""
     if problem.min_return is not None:
         yield "took the highest return allowed", replace(problem, minimize=NegativeReturn(), min_return=None)
     # First try to keep all the caps but one, the last one first. Then keep only the mandate.
@@ -68,13 +68,13 @@ def _nearest(problem: Problem) -> Iterator[tuple[str, Problem]]:
 
 
 def promised_measures(study: Study) -> tuple[VaR, CVaR, Variance]:
-    """The risks that every strategy's promise is checked on, at the study's confidence level."""
+    """Return the measures whose forecasts are compared with outcomes, at the study's confidence level."""
     alpha = study.alpha or VAR_LEVEL
     return VaR(alpha), CVaR(alpha), Variance()
 
 
 def capital_figures(problem: Problem, weights: pd.Series) -> dict[str, float]:
-    """Capital before and after the trade, and its limit; NaN where there is none."""
+    """Return capital before and after the trade, and its limit, with NaN where there is none."""
     if (rule := problem.rule) is None:
         return dict.fromkeys(("capital_before", "capital", "capital_limit"), np.nan)
     gauge = problem.gauges[rule]

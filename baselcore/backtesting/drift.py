@@ -1,4 +1,4 @@
-"""What becomes of a portfolio that is left alone between two decisions."""
+"""The returns and drifting weights of a buy-and-hold portfolio between two rebalancing dates."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,10 @@ from baselcore.risk.tail import Tail
 
 @dataclass(frozen=True, eq=False)
 class Drift:
-    """Each day's return before costs, the VaR forecast for it the evening before, and the last weights.
+    """Each day's return before costs, its VaR as forecast the day before, and the final weights.
 
-    `weights` is None if all was lost, and the days end there. `unpriced` gives the first day on which a held
-    stock had no return.
+    If the portfolio loses all its value, the days end there and `weights` is None. `unpriced` gives the first
+    day on which each held stock had no return.
     """
 
     dates: pd.DatetimeIndex

@@ -15,9 +15,10 @@ from baselcore.study import Study
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Summarised):
-    """Each strategy's track by name, the study's own first. `dates` are the decisions, then the last day.
+    """Each strategy's record by name, starting with the study's own.
 
-    While it runs, `share_done` is below one, and a track may be short or absent.
+    `dates` holds the rebalancing dates and then the last day. While the backtest runs, `share_done` is below
+    one, and a record may be short or absent.
     """
 
     study: Study
@@ -41,21 +42,21 @@ class Backtest(Summarised):
 
     @cached_property
     def performance(self) -> pd.DataFrame:
-        """A row a strategy: value, return, drawdown, turnover, cost, capital and fallbacks."""
+        """Return a row for each strategy: value, return, drawdown, turnover, cost, capital and fallbacks."""
         return self._by_strategy(Track.performance)
 
     @cached_property
     def coverage(self) -> pd.DataFrame:
-        """A row a strategy: exceptions to the daily VaR, the traffic light, and the tests."""
+        """Return a row for each strategy: exceptions to the daily VaR, the traffic light, and the tests."""
         return self._by_strategy(Track.coverage)
 
     @cached_property
     def promises(self) -> pd.DataFrame:
-        """Promised and realised risk, by measure and strategy.
+        """Return forecast and realised risk, by measure and strategy.
 
-        Their `ratio` moves with the market, as later years may be calmer or wilder than the risk sample.
-        Equal weights are fitted to nothing, so their ratio is the market's part. `overfit` is how far a
-        strategy's ratio lies above theirs.
+        Their `ratio` depends on the market, because later years may be more or less volatile than the risk
+        sample. Equal weights are not fitted to the sample, so their ratio measures that effect alone.
+        `overfit` is how far a strategy's ratio lies above theirs.
         """
         rows = [
             (measure, name, *risks)
@@ -70,22 +71,22 @@ class Backtest(Summarised):
 
     @property
     def daily(self) -> pd.DataFrame:
-        """Every track's days, by strategy and date."""
+        """Return the daily figures, by strategy and date."""
         return self._stacked("daily")
 
     @property
     def decisions(self) -> pd.DataFrame:
-        """Every track's decisions, by strategy and date."""
+        """Return the rebalancing decisions, by strategy and date."""
         return self._stacked("decisions")
 
     @property
     def weights(self) -> pd.DataFrame:
-        """The weights of every decision, by strategy and date."""
+        """Return the weights of every decision, by strategy and date."""
         return self._stacked("weights").fillna(0.0).sort_index(axis=1)
 
     @property
     def fallbacks(self) -> pd.DataFrame:
-        """The decisions at which no portfolio fitted, with what was done and why."""
+        """Return the decisions at which no portfolio met the limits, with what was done and why."""
         decisions = self.decisions
         return decisions.loc[decisions["fallback"] != "", ["status", "fallback", "reason"]]
 

@@ -1,4 +1,4 @@
-"""The dates of a backtest's decisions. None comes before the history that it needs is complete."""
+"""The rebalancing dates of a backtest, which start once there is enough history."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -16,7 +16,7 @@ _PERIODS = {"weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
 @dataclass(frozen=True)
 class _Need:
-    """Something that is first known on the day at `position`, and the setting that asks for it."""
+    """A requirement on history that is first met on the day at `position`, and the setting behind it."""
 
     position: int
     setting: str
@@ -24,7 +24,7 @@ class _Need:
 
 
 def schedule(studies: list[Study], settings: BacktestSettings, dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """The date of each decision, and then the last day."""
+    """Return the date of each decision, and then the last day."""
     end = settings.end or studies[0].as_of or dates[-1].date()
     days = dates[dates <= pd.Timestamp(end)]
     need = max((need for study in studies for need in _needs(study, dates)), key=lambda each: each.position)
@@ -52,7 +52,7 @@ def schedule(studies: list[Study], settings: BacktestSettings, dates: pd.Datetim
 
 
 def _usual_start(earliest: pd.Timestamp, decides: pd.DatetimeIndex, last: pd.Timestamp) -> pd.Timestamp:
-    """A rebalancing date if there is one to be had, so that the first period is a whole one."""
+    """Return the default start: a rebalancing date if possible, so that the first period is whole."""
     start = max(earliest, last - pd.DateOffset(years=DEFAULT_YEARS))
     return next((day for day in decides if start <= day < last), start)
 

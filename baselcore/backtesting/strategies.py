@@ -12,7 +12,11 @@ EQUAL_WEIGHT = "Equal weight"
 
 @dataclass(frozen=True)
 class Strategy:
-    """A `model` solves its study; `uncapped` solves it with no cap; `equal` is only measured by it."""
+    """A way to choose weights.
+
+    The kind `model` solves the study, and `uncapped` solves it without caps. `equal` holds equal weights, and
+    uses the study only to measure them.
+    """
 
     name: str
     study: Study
@@ -20,7 +24,7 @@ class Strategy:
 
 
 def strategies(study: Study, compare: tuple[str, ...]) -> list[Strategy]:
-    """The study itself, each other model once, and then the yardsticks."""
+    """Return the study's own strategy, each other model once, and then the benchmarks."""
     covered = {model_name(study), model_name(study.replace(rule=NO_RULE))}
     others = {model_name(each): each for each in (variant(study, model) for model in compare)}
     found = [Strategy(model_name(study), study)]
@@ -30,7 +34,7 @@ def strategies(study: Study, compare: tuple[str, ...]) -> list[Strategy]:
 
 
 def variant(study: Study, model: str) -> Study:
-    """The study with the risk measure, and perhaps the rule, of `RISK[:RULE]`."""
+    """Return the study with the risk measure, and optionally the rule, given as `RISK[:RULE]`."""
     risk, _, rule = model.partition(":")
     # The smallest trade has no risk measure, and the greatest return no rule.
     least_risk = study.model == "min-trade" or (study.model == "max-return" and rule)
@@ -43,7 +47,7 @@ def variant(study: Study, model: str) -> Study:
 
 
 def model_name(study: Study) -> str:
-    """Such as `Least CVaR under Basel 2.5`."""
+    """Return a name for a study's model, such as `Least CVaR under Basel 2.5`."""
     risk, rule = study.risk_measure, study.rule_measure
     label = risk.label.lower() if risk.label.istitle() else risk.label  # variance, but CVaR
     label = f"{risk.label} capital" if risk.is_rule else label

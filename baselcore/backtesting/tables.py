@@ -1,4 +1,4 @@
-"""A backtest's figures as they are shown. Where strategies are compared, each has a column of text."""
+"""A backtest's tables, formatted for display. Comparisons have a column of text for each strategy."""
 
 import pandas as pd
 
@@ -53,7 +53,7 @@ def promise_table(result: Backtest) -> pd.DataFrame:
 
 
 def decision_table(track: Track) -> pd.DataFrame:
-    """One strategy's decisions, a row each, with shares of the portfolio in percent."""
+    """Return a row for each decision of one strategy, with fractions of the portfolio in percent."""
     decisions = track.decisions
     shares = {"turnover": "Turnover, %", "capital": "Capital, %", "promised_var": "Promised VaR, %"}
     study = track.strategy.study

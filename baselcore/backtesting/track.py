@@ -18,19 +18,19 @@ from baselcore.units import TRADING_DAYS
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """What a strategy decided, and what came of it. Figures are daily decimals unless they say otherwise."""
+    """One strategy's decisions and their outcomes. Figures are daily decimals unless stated otherwise."""
 
     strategy: Strategy
     steps: tuple[Step, ...]
 
     @property
     def rule(self) -> Measure | None:
-        """What its capital is measured by."""
+        """The rule under which this strategy's capital is measured."""
         return self.strategy.study.capital_measure
 
     @cached_property
     def decisions(self) -> pd.DataFrame:
-        """A row a decision: its trade, its status, what it promised, and capital before and after it.
+        """A row for each decision: its trade, its status, its risk forecasts, and capital before and after.
 
         Each key of the study's `cap` adds the columns `cap_KEY` and `cap_KEY_limit`.
         """
@@ -38,14 +38,14 @@ class Track:
 
     @cached_property
     def weights(self) -> pd.DataFrame:
-        """The weights taken at each decision, a column a ticker."""
+        """The weights chosen at each decision, with a column for each ticker."""
         return pd.DataFrame([step.weights.to_dict() for step in self.steps], self._dates).fillna(0.0)
 
     @cached_property
     def daily(self) -> pd.DataFrame:
-        """A row a day. `return` and `value` are after costs; `loss`, which `var` forecast, is before them.
+        """A row for each day. `return` and `value` are after costs; `loss` and its forecast `var` are before.
 
-        A trade's cost shows on the day after it. The light is the one that each day's close leaves.
+        A trade's cost is charged on the following day. The traffic light is the one at each day's close.
         """
         drifts = [step.drift for step in self.steps]
         gross = np.concatenate([each.returns for each in drifts])
@@ -69,7 +69,7 @@ class Track:
         return table.assign(recent_exceptions=recent).join(lights)
 
     def performance(self) -> dict[str, float]:
-        """`value` is that of 1 at the start. Figures called annual are for a year of 252 days."""
+        """The performance figures. `value` starts at 1, and annual figures assume 252 days a year."""
         daily, decisions = self.daily, self.decisions
         years = len(daily) / TRADING_DAYS
         names = ["capital", *(f"cap_{name}" for name in self.strategy.study.cap)]
@@ -89,7 +89,7 @@ class Track:
         }
 
     def coverage(self) -> dict[str, float | str]:
-        """The exceptions to the daily VaR, the light on the last day and at its worst, and the tests."""
+        """The exceptions to the daily VaR, the last and the worst traffic light, and the coverage tests."""
         daily = self.daily
         last, worst = daily.iloc[-1], traffic_light(daily["recent_exceptions"].max())
         return {
@@ -102,7 +102,7 @@ class Track:
         }
 
     def promises(self) -> dict[str, tuple[float, float]]:
-        """For each measure: the mean of what was promised for each day, and the measure of those days."""
+        """For each measure, the mean of its daily forecasts and its realised value over the same days."""
         losses = self.daily["loss"].to_numpy()
         var, cvar, variance = promised_measures(self.strategy.study)
         realised = {

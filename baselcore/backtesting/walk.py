@@ -1,4 +1,4 @@
-"""One strategy's way through the dates: decide, pay for the trade, drift, and decide again."""
+"""The walk-forward loop of one strategy: rebalance, pay the costs, and hold until the next date."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from baselcore.units import TRADING_DAYS
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """What all the strategies share. `dates` are those of the decisions, and then the last day."""
+    """The inputs that all strategies share. `dates` holds the rebalancing dates and then the last day."""
 
     market: Market
     settings: BacktestSettings
@@ -48,7 +48,7 @@ class Step:
 
 
 def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
-    """Each step in turn. The walk ends early only if all is lost."""
+    """Yield each step in turn. The walk ends early only if the portfolio loses all its value."""
     study = strategy.study.with_cash_held(course.market)
     settings, returns = course.settings, course.market.returns
     chooser = Chooser(strategy, settings.fallback)
@@ -85,7 +85,7 @@ def opening_weights(study: Study, course: Course) -> pd.Series | None:
 
 
 def _trade(held: pd.Series | None, weights: pd.Series, cost: float) -> dict[str, float | str]:
-    """The opening purchase has a cost, but is no turnover. Moving cash is free."""
+    """Return turnover and cost. The opening purchase has a cost but no turnover. Cash trades are free."""
     trades = (weights if held is None else weights.sub(held, fill_value=0.0)).abs()
     return {
         "turnover": np.nan if held is None else float(trades.sum()),

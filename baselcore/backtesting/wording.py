@@ -1,4 +1,4 @@
-"""A backtest in words: its answer, how far the optimiser flattered itself, and what to bear in mind."""
+"""Sentences that describe a backtest: its result, its overfitting and its assumptions."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ _FEW_TAIL_DAYS = 10
 
 
 def headline(result: Backtest) -> str:
-    """The study's own return and drawdown, beside those of equal weight."""
+    """Return a sentence with the study's return and drawdown beside those of equal weights."""
     name, track = next(iter(result.tracks.items()))
     own, equal = result.performance.loc[name], result.performance.loc[EQUAL_WEIGHT]
     return (
@@ -31,13 +31,13 @@ def headline(result: Backtest) -> str:
 
 
 def optimiser_of(result: Backtest, measure: str) -> str:
-    """The first model whose risk measure this is, or else the study's own."""
+    """Return the first strategy that optimises this measure, or else the study's own."""
     tuned = [name for name, track in result.tracks.items() if _optimises(track, measure)]
     return next(iter(tuned or result.tracks))
 
 
 def overfitting(result: Backtest, measure: str = "var") -> str:
-    """Promised against realised risk, for the model that has most reason to flatter itself."""
+    """Compare forecast with realised risk for the strategy that optimises that risk."""
     name = optimiser_of(result, measure)
     risk = next(each for each in promised_measures(result.study) if each.name == measure)
     figures = result.promises.xs(measure)
@@ -60,7 +60,7 @@ def overfitting(result: Backtest, measure: str = "var") -> str:
 
 
 def verdict(result: Backtest, name: str) -> str:
-    """One strategy's exceptions, its light, and what the two tests make of them."""
+    """Describe one strategy's VaR exceptions, its traffic light and the results of the two tests."""
     row = result.coverage.loc[name]
     rate = "rejects" if row["kupiec_p"] < SIGNIFICANCE else "does not reject"
     runs = "finds that" if row["independence_p"] < SIGNIFICANCE else "does not find that"
@@ -73,7 +73,7 @@ def verdict(result: Backtest, name: str) -> str:
 
 
 def events(result: Backtest) -> list[str]:
-    """What did not go to plan."""
+    """Describe the fallbacks, forced sales and other irregular events of a backtest."""
     return [f"{name}: {event}" for name, track in result.tracks.items() for event in _events(track)]
 
 
@@ -86,7 +86,7 @@ def unused(study: Study, settings: BacktestSettings) -> list[str]:
 
 
 def notes(result: Backtest) -> list[str]:
-    """The assumptions that these settings bring, and the hindsight that no backtest can take out of them."""
+    """List the assumptions behind these settings, and the look-ahead bias that remains in them."""
     study, settings = result.study, result.settings
     days = max(len(track.daily) for track in result.tracks.values())
     tail_days = days * (1 - promised_measures(study)[0].alpha)

@@ -1,4 +1,4 @@
-"""The paper's experiment: each solver, from cold, on each case."""
+"""The paper's experiment: time each solver on each case, with no warm start."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,7 +27,10 @@ class PlannedRun(NamedTuple):
 
 @dataclass(frozen=True)
 class TimedRun:
-    """One solver on one case. `cap_violation` is a share of the cap. `adm_` figures are before the finish."""
+    """One solver's run on one case.
+
+    `cap_violation` is a fraction of the cap. The `adm_` figures are those of the ADM's own iterate.
+    """
 
     stocks: int
     model: str
@@ -63,7 +66,7 @@ def run_job(bench: Bench, job: PlannedRun) -> list[TimedRun]:
 
 
 def steady(solve: Callable[[Problem], Solution], fresh: Callable[[], Problem]) -> Solution:
-    """One run or, if it is short enough for noise to matter, the median of a few."""
+    """Time one run or, if it is short enough for noise to matter, take the median of a few."""
     runs = [solve(fresh())]
     if runs[0].seconds < REPEAT_UNDER_SECONDS:
         runs += [solve(fresh()) for _ in range(REPEATS - 1)]
@@ -93,7 +96,7 @@ def _run(job: PlannedRun, solver: str, found: Solution) -> TimedRun:
 
 
 def _other_routes(problem: Problem, time_limit: float) -> dict[str, Callable[[Problem], Solution]]:
-    """Each way but the usual one that cvxpy has to solve a convex problem."""
+    """Time cvxpy's other solvers and formulations on a convex problem."""
     from baselcore.solvers.reference import Route, routes_for, solve_reference
 
     def by(route: Route, problem: Problem) -> Solution:

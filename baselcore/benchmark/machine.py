@@ -1,4 +1,4 @@
-"""What a time depends on besides the problem."""
+"""A description of the hardware, libraries and code that a timing was taken on."""
 
 import hashlib
 import os
@@ -28,7 +28,7 @@ def software() -> str:
 
 
 def solver_code() -> str:
-    """A digest of the code being timed, which in a checkout changes while its version does not."""
+    """Return a digest of the code being timed. In a checkout, the version number does not identify it."""
     package = Path(__file__).parents[1]
     paths = sorted(path for part in ("risk", "model", "solvers") for path in (package / part).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

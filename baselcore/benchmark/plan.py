@@ -31,7 +31,7 @@ QUICK: dict[str, Any] = {
 
 
 class BenchSettings(Settings):
-    """Every size runs every model under every cap with every solver."""
+    """The settings of a benchmark, which runs every combination of size, model, cap and solver."""
 
     sizes: tuple[int, ...] = Field(
         default=(100, 150, 200, 250, 300, 350),
@@ -121,6 +121,6 @@ class Bench:
 
 
 def binding(study: Study, market: Market) -> Study:
-    """The study with a capital limit that can be met, but not by the answer with no cap."""
+    """Return the study with a capital limit that is feasible and that binds."""
     problem = study.problem(market)
     return study.replace(c0=sum(span(problem, limit_of(study, problem, "c0"))) / 2)

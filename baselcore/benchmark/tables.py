@@ -22,9 +22,9 @@ _LEGEND = (
 
 
 def runs_table(runs: Sequence[TimedRun]) -> pd.DataFrame:
-    """A row a run, with `gap`, `adm_gap` and `speed_up`, which compare the runs of a case.
+    """Return a row for each run. `gap`, `adm_gap` and `speed_up` compare the runs of one case.
 
-    `speed_up_is_least` marks a case that cvxpy did not finish, so that the true ratio is greater.
+    `speed_up_is_least` marks a case that cvxpy did not finish, so that the speed-up is a lower bound.
     """
     table = pd.DataFrame(map(asdict, runs), columns=[field.name for field in fields(TimedRun)])
     table = table.astype({field.name: float for field in fields(TimedRun) if field.type == float | None})

@@ -1,4 +1,4 @@
-"""The other things that must be quick, each measured through the library."""
+"""Timings beyond the paper's experiment, such as warm starts, frontiers and reading files."""
 
 import math
 import statistics
@@ -31,7 +31,7 @@ _CONVEX = ("variance:basel3", "cvar:basel3")
 
 @dataclass(frozen=True)
 class Measurement:
-    """`aim` is what the product aims for at 350 stocks, and `result` what came out besides the time."""
+    """One timing. `aim` is the target at 350 stocks, and `result` describes what the run produced."""
 
     what: str
     seconds: float
@@ -89,7 +89,7 @@ def frontiers(bench: Bench) -> Iterator[Measurement]:
 
 
 def scale(bench: Bench) -> Iterator[Measurement]:
-    """Always on simulated data, as no price file is this large."""
+    """Time a very large problem. It always uses simulated data, as no price file is this large."""
     stocks, seed = len(bench.order), bench.study.seed
     for study in (
         Study(source=Simulator(stocks=stocks, seed=seed)),
@@ -139,7 +139,7 @@ def read(bench: Bench) -> Iterator[Measurement]:
 
 
 def redraw(seconds: Callable[[], list[float]], bench: Bench) -> Iterator[Measurement]:
-    """`seconds` changes a setting in the dashboard a few times, and gives how long each took."""
+    """Time the dashboard's rerun. `seconds` changes a setting a few times and returns each duration."""
     times = seconds()
     yield Measurement(
         "The dashboard's script after a changed setting, on the sample (no browser)",
@@ -170,7 +170,7 @@ def _reset_peak_memory() -> None:
 
 
 def _peak_memory() -> str:
-    """The most that this whole process has held, data and libraries included. Only Linux says."""
+    """Return the peak memory of this whole process. It is available only on Linux."""
     with suppress(OSError):
         for line in Path("/proc/self/status").read_text().splitlines():
             if line.startswith("VmHWM:"):

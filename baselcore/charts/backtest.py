@@ -235,7 +235,7 @@ def exceptions_chart(result: Backtest, name: str) -> go.Figure:
 
 
 def _lines(result: Backtest) -> dict[str, dict[str, Any]]:
-    """Another model has the colour of what sets it apart from the study: its risk, or else its rule."""
+    """Return each strategy's line style. A compared model takes the colour of its risk measure or rule."""
     lines: dict[str, dict[str, Any]] = {}
     for name, track in result.tracks.items():
         study = track.strategy.study
@@ -247,7 +247,7 @@ def _lines(result: Backtest) -> dict[str, dict[str, Any]]:
 
 
 def _over_time(result: Backtest, y: str, height: int = 340, **layout: Any) -> go.Figure:
-    """The axis spans the whole run, so that it stands still while results arrive."""
+    """Return a figure whose time axis spans the whole run, so that it stays fixed as results arrive."""
     span = [result.dates[0], result.dates[-1]]
     return new_figure("", y, height=height, hovermode="x unified", xaxis_range=span, margin_l=64, **layout)
 

@@ -119,7 +119,7 @@ def windows_chart(capital: Capital, part: Part) -> go.Figure:
 
 
 def losses_chart(capital: Capital, part: Part) -> go.Figure:
-    """Every loss in a part's windows, with those that the charge is made of picked out."""
+    """Plot every loss in a term's windows, and highlight those that contribute to the charge."""
     figure = new_figure("Date", axis_title("Loss", Unit.PORTFOLIO), height=300)
     marker = {"color": _colour(capital, part), "size": 9}
     for losses, style in (
@@ -224,7 +224,7 @@ def _bars(rows: int, **layout: Any) -> go.Figure:
 
 
 def _labels_outside(figure: go.Figure) -> go.Figure:
-    """Text beside a bar has the page's own colour, and so can be read in light and dark."""
+    """Put labels beside the bars, where they take the page's text colour in both themes."""
     ends = pd.concat(pd.Series(bars.x, bars.y, float) for bars in figure.data).groupby(level=0).sum()
     least, greatest = min(0.0, ends.min()), max(0.0, ends.max())
     room = 0.25 * (greatest - least)
@@ -233,5 +233,5 @@ def _labels_outside(figure: go.Figure) -> go.Figure:
 
 
 def _colour(capital: Capital, part: Part, opacity: float = 1.0) -> str:
-    """A period's own colour where it has one, and otherwise the rule's."""
+    """Return the colour of the period if it has one, and otherwise that of the rule."""
     return colour(part.name if part.name in ("normal", "stressed") else capital.rule.name, opacity)

@@ -233,7 +233,7 @@ def _shade(figure: go.Figure, curve: Curve, unit: Unit) -> None:
 
 
 def _mark_ends(figure: go.Figure, curves: Sequence[Curve]) -> None:
-    """A level line where each cap ends its curve. The labels differ in place, as lines may be close."""
+    """Draw a horizontal line at each curve's maximum return, with staggered labels."""
     ended = sorted(
         (curve for curve in curves if curve.cut_short), key=lambda curve: -curve.points[-1].expected_return
     )
@@ -267,7 +267,7 @@ def _marker(name: str, x: float, expected_return: float, symbol: str, size: int)
 
 
 def _in_focus(frontier: Frontier) -> list[FrontierPoint]:
-    """The capped curves, and the uncapped one for a little way beyond them."""
+    """Zoom to the capped curves and a small part of the uncapped curve beyond them."""
     capped = [point for curve in frontier.curves if curve.cap for point in curve.points]
     free = [point for curve in frontier.curves if curve.cap is None for point in curve.points]
     if not capped:

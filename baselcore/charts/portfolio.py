@@ -1,4 +1,4 @@
-"""One portfolio: what it holds, what it loses, and how it stands against a cap."""
+"""Charts of one portfolio: its holdings, its losses and its use of a limit."""
 
 from collections.abc import Mapping
 
@@ -177,7 +177,7 @@ def cap_chart(use: LimitUse) -> go.Figure:
 
 
 def _largest_by_side(figures: pd.Series, most: int, above: str, below: str) -> pd.Series:
-    """`largest`, but where the rest has both signs they do not cancel each other out."""
+    """Return `largest`, with the remaining positive and negative figures summed separately."""
     shown = largest(figures, most)
     rest = figures.drop(shown.index, errors="ignore")
     sides = {above: rest[rest > NEGLIGIBLE], below: rest[rest < -NEGLIGIBLE]}

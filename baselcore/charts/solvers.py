@@ -1,4 +1,4 @@
-"""The solvers' work as figures: their times, their iterations, and how they scale."""
+"""Charts of the solvers' times, their iterations, and how their times grow with size."""
 
 from itertools import groupby
 

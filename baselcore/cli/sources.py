@@ -52,7 +52,7 @@ def yahoo_source(symbols: tuple[str, ...]) -> Yahoo:
 
 
 def take_source(given: dict[str, Any], saved: Source, seed: int) -> Source:
-    """The source that the `given` flags ask for, or else the `saved` one. Its flags leave `given`."""
+    """Return the source that the flags ask for, or else `saved`, and remove those flags from `given`."""
     check_one_of(given, _CHOOSERS)
     source = saved
     if "prices" in given:

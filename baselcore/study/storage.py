@@ -121,13 +121,13 @@ def open_study(path: str | os.PathLike[str], data: Paths = ()) -> Study:
 
 
 def _implied(study: Study) -> dict[str, float]:
-    """What the settings left at None stand for today, so that a new default cannot change a saved study."""
+    """Return today's defaults for the settings left at None, so that a saved study can keep them."""
     in_force = study.replace(cap={}).parameters_in_force()
     return {name: value for name, value in in_force.items() if getattr(study, name) is None}
 
 
 def _implied_caps(study: Study) -> dict[str, str]:
-    """The measure of each cap with all the parameters that it has today, for the same purpose."""
+    """Return each cap's measure with all its parameters, so that a saved study can keep them."""
     return {name: write_in_full(study.cap_measure(name)) for name in study.cap}
 
 
@@ -179,7 +179,7 @@ def _damaged(cause: str) -> InputError:
 
 
 def _with_data(study: Study, data: list[bytes]) -> Study:
-    """Files are matched by content alone. The names in a study are labels, and are never opened."""
+    """Attach the supplied files, matched by digest. The file names in a study are never opened."""
     source = study.source
     if not isinstance(source, Files):
         if data:
