@@ -28,7 +28,7 @@ _SET_BY = {"source": "prices", "files": "prices", "symbols": "tickers"}
 _IMPLAUSIBLE_SHARE = 4.0
 
 
-class Flag(click.Option):
+class SettingFlag(click.Option):
     """An option that sets the setting of its name. `read` turns its text into the value."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Command(click.Command):
                 formatter.write_dl(records)
 
 
-def flag_for(name: str, field: FieldInfo, section: str, choices: Sequence[str] = ()) -> Flag:
+def flag_for(name: str, field: FieldInfo, section: str, choices: Sequence[str] = ()) -> SettingFlag:
     """The flag of one setting. The word `none` clears a number or a date that may be left out."""
     declared = Declaration.read(field)
     kind, unit = declared.kind, declared.unit
@@ -67,17 +67,19 @@ def flag_for(name: str, field: FieldInfo, section: str, choices: Sequence[str] =
     if kind is bool:
         spelling = "--no-{}" if field.default else "--{}"
         text = f"Leave out the {str(field.title).lower()}. {field.description}" if field.default else text
-        return Flag(name, section, lambda _: not field.default, spelling=spelling, is_flag=True, help=text)
+        return SettingFlag(
+            name, section, lambda _: not field.default, spelling=spelling, is_flag=True, help=text
+        )
     if field.default not in (None, (), {}) and not field.is_required():
         text += f"  [default: {values.as_text(field.default)}]"
     if choices := choices or tuple(declared.choices):
-        return Flag(name, section, type=click.Choice(choices, case_sensitive=False), help=text)
+        return SettingFlag(name, section, type=click.Choice(choices, case_sensitive=False), help=text)
     if collection := _COLLECTIONS.get(get_args(kind)[-1] if get_args(kind) else None):
-        return Flag(name, section, collection[1], metavar=collection[0], multiple=True, help=text)
+        return SettingFlag(name, section, collection[1], metavar=collection[0], multiple=True, help=text)
     metavar, read = _single(kind, unit)
     if declared.optional and kind is not str:
         read = functools.partial(_unless_none, read)
-    return Flag(name, section, read, metavar=metavar, help=text)
+    return SettingFlag(name, section, read, metavar=metavar, help=text)
 
 
 # By the last argument of the setting's type.
@@ -108,11 +110,13 @@ def _share(text: str) -> float:
     return share
 
 
-def flags_for(group: type[Settings], section: str, omit: Iterable[str] = ()) -> list[Flag]:
+def flags_for(group: type[Settings], section: str, omit: Iterable[str] = ()) -> list[SettingFlag]:
     return [flag_for(name, field, section) for name, field in group.model_fields.items() if name not in omit]
 
 
-def with_flags(flags: Sequence[Flag], argument: str, build: Callable[[dict[str, Any]], Any]) -> Decorator:
+def with_flags(
+    flags: Sequence[SettingFlag], argument: str, build: Callable[[dict[str, Any]], Any]
+) -> Decorator:
     """Give a command `flags`, and pass it `argument`: what `build` makes of those that were given."""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:

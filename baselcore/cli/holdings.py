@@ -3,7 +3,7 @@
 from typing import Any
 
 from baselcore.cli import values
-from baselcore.cli.flags import Flag, flags_for
+from baselcore.cli.flags import SettingFlag, flags_for
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.market.holdings import HoldingsOptions, parse_holdings
@@ -12,7 +12,7 @@ from baselcore.risk import Scenarios
 from baselcore.study import Study
 
 
-def reading_flags(section: str) -> list[Flag]:
+def reading_flags(section: str) -> list[SettingFlag]:
     """Return the flags that say which column and sheet to read."""
     return flags_for(HoldingsOptions, section, omit=["holdings_unit"])
 

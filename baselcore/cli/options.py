@@ -5,7 +5,7 @@ from typing import Any
 
 from baselcore.cli import console, holdings, sources, values
 from baselcore.cli.caps import read_caps, read_parameters
-from baselcore.cli.flags import Decorator, Flag, flag_for, with_flags
+from baselcore.cli.flags import Decorator, SettingFlag, flag_for, with_flags
 from baselcore.errors import InputError
 from baselcore.model import Mandate
 from baselcore.settings import Settings
@@ -35,16 +35,16 @@ _BY_NAME = {
 def study_options(omit: Collection[str] = (), only: Collection[str] | None = None) -> Decorator:
     """Give a command the study's flags, or `only` some, less those in `omit`, and pass it `study`."""
     text = "Start from a saved study; other flags override it. Give data that it does not hold with --prices."
-    flags = [Flag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
+    flags = [SettingFlag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
     for group, section in _SECTIONS.items():
         for name, field in group.model_fields.items():
             if name in _BY_NAME:
                 metavar, read, hint = _BY_NAME[name]
                 text = f"{field.title}. {field.description} {hint}"
-                flags.append(Flag(name, section, read, metavar=metavar, multiple=True, help=text))
+                flags.append(SettingFlag(name, section, read, metavar=metavar, multiple=True, help=text))
             elif name == "holdings":
                 text = f"{field.title}. {field.description} Repeat it to add up several files."
-                flags.append(Flag(name, section, metavar="FILE|A=X,B=Y", multiple=True, help=text))
+                flags.append(SettingFlag(name, section, metavar="FILE|A=X,B=Y", multiple=True, help=text))
             elif name == "own_means":
                 flags.append(flag_for(name, field, section))
                 flags[-1].read = values.expected_returns
@@ -55,7 +55,7 @@ def study_options(omit: Collection[str] = (), only: Collection[str] | None = Non
                 flags.append(flag_for(name, field, section, choices))
             if name == "r0":
                 text = f"The target return for a year, which is {TRADING_DAYS} times --r0: 0.1 or 10%."
-                flags.append(Flag("r0_annual", section, values.number, metavar="X", help=text))
+                flags.append(SettingFlag("r0_annual", section, values.number, metavar="X", help=text))
     flags += sources.adjusting_flags()
     kept = [flag for flag in flags if flag.name not in omit and (only is None or flag.name in only)]
     return with_flags(kept, "study", _study)

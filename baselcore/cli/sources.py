@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from baselcore.cli import values
-from baselcore.cli.flags import Flag, dashed, flag_for, flags_for
+from baselcore.cli.flags import SettingFlag, dashed, flag_for, flags_for
 from baselcore.errors import InputError
 from baselcore.market import Files, ReadOptions, Regime, Sample, Simulator, Source, Yahoo
 from baselcore.risk.stress import as_day, as_period
@@ -19,16 +19,20 @@ _ADJUSTERS: dict[type, dict[str, str]] = {
 }
 
 
-def choosing_flags() -> list[Flag]:
+def choosing_flags() -> list[SettingFlag]:
     text = "A file or folder of prices or returns; may be repeated. With no source, the bundled sample."
     return [
-        Flag("prices", "Data", metavar="PATH", multiple=True, help=text),
-        Flag("yahoo", "Data", is_flag=True, help="Fetch --tickers from Yahoo Finance, through a cache."),
-        Flag("simulate", "Data", values.whole, metavar="N", help="Simulate N stocks, seeded by --seed."),
+        SettingFlag("prices", "Data", metavar="PATH", multiple=True, help=text),
+        SettingFlag(
+            "yahoo", "Data", is_flag=True, help="Fetch --tickers from Yahoo Finance, through a cache."
+        ),
+        SettingFlag(
+            "simulate", "Data", values.whole, metavar="N", help="Simulate N stocks, seeded by --seed."
+        ),
     ]
 
 
-def adjusting_flags() -> list[Flag]:
+def adjusting_flags() -> list[SettingFlag]:
     section, fields = "Yahoo and the simulator", Simulator.model_fields
     flags = [
         *flags_for(ReadOptions, "Reading files"),
@@ -39,7 +43,7 @@ def adjusting_flags() -> list[Flag]:
             defaults = ", ".join(f"{key}={value:g}" for key, value in regime)
             text = f"{fields[name].description} Rates and returns are decimals a year.  [default: {defaults}]"
             read = functools.partial(values.pairs, example="drift=0.08,volatility=0.3")
-            flags.append(Flag(flag, section, read, metavar="NAME=X,...", multiple=True, help=text))
+            flags.append(SettingFlag(flag, section, read, metavar="NAME=X,...", multiple=True, help=text))
         else:
             flags.append(flag_for(flag, fields[name], section))
     return flags
