@@ -2,17 +2,19 @@
 
 from typing import Any
 
-from baselcore.errors import InputError
+from numpy.linalg import LinAlgError
+
 from baselcore.model import Problem, Solution, Status, Stop
 from baselcore.study import Study
 
 
 def attempt(study: Study, problem: Problem, **hooks: Any) -> Solution:
-    """`study.solve`, but a solver's breakdown becomes a result that says so. Bad input still raises."""
+    """`study.solve`, but a numerical breakdown or a lack of memory becomes a result that says so.
+
+    Any other exception is bad input or a bug, and is raised.
+    """
     try:
         return study.solve(problem, **hooks)
-    except InputError:
-        raise
-    except Exception as error:  # the numerical libraries share no narrower class
+    except (LinAlgError, FloatingPointError, MemoryError) as error:
         message = f"The solver broke down ({type(error).__name__}: {error})."
         return Solution(study.solver, Status.NOT_FOUND, Stop.ITERATIONS, message)

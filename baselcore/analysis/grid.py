@@ -10,13 +10,13 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
-from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.reach import limit_of, span, widened
 from baselcore.analysis.sweep import Loaded, check_steps, checked_values, target_range
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import Solution, Status
+from baselcore.parallel.tasks import run_tasks
 from baselcore.risk import Scenarios
 from baselcore.study import Study
 

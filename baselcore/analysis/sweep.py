@@ -10,12 +10,12 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
-from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.reach import limit_of, span, widened
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.model import LimitUse, Problem, Solution
+from baselcore.parallel.tasks import run_tasks
 from baselcore.risk import Scenarios
 from baselcore.study import Study
 from baselcore.study.goal import NO_RULE, GoalSettings

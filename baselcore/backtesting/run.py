@@ -6,7 +6,6 @@ from itertools import zip_longest
 from typing import Any
 
 from baselcore.analysis.arguments import require_study
-from baselcore.analysis.parallel import run_tasks
 from baselcore.backtesting.known import market_on, problem_on
 from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.schedule import schedule
@@ -16,6 +15,7 @@ from baselcore.backtesting.track import Track
 from baselcore.backtesting.walk import Course, Step, opening_weights, walk
 from baselcore.errors import InputError
 from baselcore.market import Market, Sample
+from baselcore.parallel.tasks import run_tasks
 from baselcore.study import Study
 
 Walked = dict[str, tuple[Step, ...]]

@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from baselcore.analysis.parallel import Workers, run_tasks
 from baselcore.benchmark import machine
 from baselcore.benchmark.experiment import PlannedRun, TimedRun, run_job
 from baselcore.benchmark.journal import Journal
@@ -13,6 +12,7 @@ from baselcore.benchmark.plan import Bench, BenchSettings, Case
 from baselcore.benchmark.targets import MEASURERS, Measurement, Measurer
 from baselcore.errors import InputError
 from baselcore.market import Progress
+from baselcore.parallel.tasks import Workers, run_tasks
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import Any
 import click
 import pandas as pd
 
-from baselcore.analysis.parallel import Workers
 from baselcore.backtesting import Backtest, BacktestSettings, backtest, tables, wording
 from baselcore.cli import console
 from baselcore.cli.flags import Command, settings_options
 from baselcore.cli.options import study_options
+from baselcore.parallel.tasks import Workers
 from baselcore.reports.tables import to_csv
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.study import Study

@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from baselcore.analysis.parallel import Workers
 from baselcore.benchmark import machine, targets
 from baselcore.benchmark.plan import QUICK, Bench, BenchSettings
 from baselcore.benchmark.run import run_benchmark
@@ -18,6 +17,7 @@ from baselcore.cli.flags import Command, flag_for, flags_for, with_flags
 from baselcore.cli.options import study_options
 from baselcore.errors import InputError
 from baselcore.market import ReadOptions, Sample, Simulator
+from baselcore.parallel.tasks import Workers
 from baselcore.reports.tables import to_csv
 from baselcore.study import Study
 

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from baselcore.analysis.grid import SIDE, Grid, describe_grid, grid
-from baselcore.analysis.parallel import Workers
 from baselcore.analysis.sweep import STEPS, Sweep, check_setting, describe_sweep, show_setting, sweep
 from baselcore.cli import NO_PORTFOLIO, console, values
 from baselcore.cli.document import limits_document
@@ -13,6 +12,7 @@ from baselcore.cli.flags import Command, settings_options
 from baselcore.cli.options import study_options
 from baselcore.errors import InputError
 from baselcore.model import Status
+from baselcore.parallel.tasks import Workers
 from baselcore.reports.tables import to_csv
 from baselcore.study import Study
 from baselcore.units import TRADING_DAYS, Unit

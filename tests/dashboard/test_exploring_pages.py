@@ -90,7 +90,7 @@ def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch)
     start = running.run
     monkeypatch.setattr(running, "run", lambda *given, **options: start(*given, **options | {"button": None}))
     monkeypatch.setattr(sweeps, "grid", partial(grid, steps=2))
-    monkeypatch.setattr("baselcore.analysis.parallel._cores", lambda: 1)
+    monkeypatch.setattr("baselcore.parallel.tasks._cores", lambda: 1)
     app = AppTest.from_function(every_panel, default_timeout=120)
     study = app.session_state["study"] = Study(**TINY | model)
     text = text_of(run(app))

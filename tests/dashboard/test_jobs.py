@@ -37,8 +37,9 @@ def test_work_runs_elsewhere_without_streamlit_and_every_partial_arrives(start):
     assert not psutil.pid_exists(job.pid)
 
 
-def test_cancel_ends_a_busy_worker_with_its_children_and_keeps_the_partials(start):
-    job = start(work.endless)
+@pytest.mark.parametrize("busy", [work.endless, work.nested])
+def test_cancel_ends_a_busy_worker_with_its_children_and_keeps_the_partials(start, busy):
+    job = start(busy)
     until(lambda: job.partials)
     processes = family(job.pid)
     assert job.partials[0] in [process.pid for process in processes]
@@ -57,6 +58,13 @@ def test_a_dead_worker_gives_a_message(start):
     job = start(work.die)
     job.wait(60)
     assert job.stage is Stage.FAILED and "ended before it had an answer" in str(job.error)
+
+
+def test_a_bug_is_logged_and_not_blamed_on_memory(start, caplog):
+    job = start(work.fail)
+    job.wait(60)
+    assert job.stage is Stage.FAILED and "fault in the program" in str(job.error)
+    assert "TypeError" in caplog.text and "in fail" in caplog.text
 
 
 def test_a_worker_killed_from_outside_takes_its_children_along(start):

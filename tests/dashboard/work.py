@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+import time
 
 from baselcore.errors import InputError
+from baselcore.parallel.worker import Worker, pack
 
 
 def squares(report, count):
@@ -23,6 +25,21 @@ def endless(report):
 
 def refuse(report):
     raise InputError("No such day.", "as_of", {"as_of": None})
+
+
+def fail(report):
+    return len(None)
+
+
+def hold(send, seconds):
+    send(os.getpid())
+    time.sleep(seconds)
+
+
+def nested(report):
+    """Start a worker from this worker, as a sweep does."""
+    with Worker() as inner:
+        inner.run(pack(hold, 600), lambda pid: report(partial=pid))
 
 
 def die(report):

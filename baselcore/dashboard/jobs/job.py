@@ -2,18 +2,16 @@
 
 import logging
 import os
-import pickle
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from enum import StrEnum
-from typing import IO, Any
+from typing import Any
 
-from baselcore.dashboard.jobs import worker
+from baselcore.dashboard.jobs.worker import do_work
 from baselcore.errors import InputError
+from baselcore.parallel.worker import Worker, WorkerLostError, pack
 
 Work = Callable[..., Any]
 """A module-level function, called as `work(report, *arguments)`. See `worker.Report`."""
@@ -22,8 +20,9 @@ JOBS_A_USER = 2
 
 _DIED = (
     "The worker process ended before it had an answer. It may have run out of memory. Run it again, or try "
-    "fewer stocks; the server's log has the details."
+    "fewer stocks."
 )
+_FAULT = "This failed because of a fault in the program or on the server. The server's log has the details."
 
 
 def most_jobs() -> int:
@@ -65,11 +64,10 @@ class Job:
         self.result: Any = None
         self.error: InputError | None = None
         self.pid: int | None = None
-        self._task = pickle.dumps((work, tuple(arguments)))
+        self._request = pack(do_work, work, *arguments)
         self._started: float | None = None
         self._ended: float | None = None
         self._lock = threading.Lock()
-        self._over = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(places,), daemon=True)
         self._thread.start()
 
@@ -100,7 +98,6 @@ class Job:
             if self.active:
                 self.result, self.error, self._ended = result, error, time.monotonic()
                 self.stage = stage
-        self._over.set()
 
     def _run(self, places: Sequence[threading.Semaphore]) -> None:
         try:
@@ -114,42 +111,20 @@ class Job:
                     if not self.active:
                         return
                     self.stage, self._started = Stage.RUNNING, time.monotonic()
-                self._supervise()
-        except OSError:
-            logging.getLogger(__name__).exception("A worker could not be run")
-        finally:
-            self._task = b""
+                worker = held.enter_context(Worker())
+                self.pid = worker.pid
+                self._finish(Stage.DONE, worker.run(self._request, self._receive, lambda: not self.active))
+        except InputError as error:
+            self._finish(Stage.FAILED, error=error)
+        except (WorkerLostError, MemoryError):
             self._finish(Stage.FAILED, error=InputError(_DIED))
+        except Exception:
+            logging.getLogger(__name__).exception("The job %r failed", self.label)
+            self._finish(Stage.FAILED, error=InputError(_FAULT))
+        finally:
+            self._request = b""
 
-    def _supervise(self) -> None:
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,
-        ) as process:
-            self.pid = process.pid
-            talk = threading.Thread(target=self._talk, args=(process.stdin, process.stdout), daemon=True)
-            talk.start()
-            while process.poll() is None and not self._over.wait(0.1):
-                pass
-            worker.end_tree(process.pid)
-            talk.join()
-
-    def _talk(self, requests: IO[bytes], answers: IO[bytes]) -> None:
-        # A pipe that breaks off means a dead worker, which `_run` reports.
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            requests.write(pickle.dumps(self._task))
-            requests.flush()
-            self._task = b""
-            while self.active:
-                kind, content = pickle.load(answers)
-                if kind == "result":
-                    self._finish(Stage.DONE, result=content)
-                elif kind == "error":
-                    self._finish(Stage.FAILED, error=content)
-                else:
-                    self.share, self.text, partial = content
-                    if partial is not None:
-                        self.partials.append(partial)
+    def _receive(self, progress: tuple[float | None, str, Any]) -> None:
+        self.share, self.text, partial = progress
+        if partial is not None:
+            self.partials.append(partial)

@@ -1,14 +1,10 @@
 """Branch and bound on plain arrays: by HiGHS if the program is linear, and by SCIP if it has a cone.
 
-cvxpy can neither give these solvers a first portfolio, nor watch or interrupt them, so they are called here.
-This file also runs as a process of its own, and so imports nothing from the package.
+They are called directly, because cvxpy cannot warm-start them, report their progress or interrupt them.
+A worker process loads this file alone, to start quickly, so it imports nothing from the package.
 """
 
 import math
-import os
-import pickle
-import sys
-import threading
 import time
 from collections.abc import Callable
 from itertools import pairwise
@@ -30,8 +26,11 @@ _SCIP = {
 
 
 class Model(NamedTuple):
-    """Minimise cost'x, where `rhs` - Ax is zero in `equalities` rows, non-negative in `inequalities` more,
-    and then in second-order `cones` of these sizes. A is sparse by rows. `first` gives binaries to try first.
+    """The program: minimise cost'x subject to lower <= x <= upper and rhs - Ax in K.
+
+    K is zero in the first `equalities` rows and non-negative in the next `inequalities` rows. The other rows
+    form second-order cones, whose sizes are `cones`. `starts`, `columns` and `entries` hold A in compressed
+    sparse row form. `first` maps the columns of binary variables to their warm-start values.
     """
 
     cost: np.ndarray
@@ -49,7 +48,7 @@ class Model(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The best point, and a lower bound: infinite where it is proved that nothing fits."""
+    """The incumbent and the dual bound. The bound is +inf if the program is proved infeasible."""
 
     point: np.ndarray | None = None
     bound: float = -math.inf
@@ -61,13 +60,13 @@ Report = Callable[[Found], None]
 
 
 def branch_and_bound(model: Model, seconds: float, report: Report, stopped: Callable[[], object]) -> Found:
-    """`report` is given each better point, and each better bound with no point.
+    """Solve `model`, and call `report` with each new incumbent and, separately, each better dual bound.
 
-    The solvers do not ask `stopped` or the clock at every stage.
+    The solvers do not check `stopped` or the clock in every phase, so they can overrun `seconds`.
     """
     highest = -math.inf
 
-    def news(found: Found) -> None:
+    def report_if_better(found: Found) -> None:
         nonlocal highest
         if found.point is not None:
             report(found)
@@ -75,7 +74,8 @@ def branch_and_bound(model: Model, seconds: float, report: Report, stopped: Call
             highest = found.bound
             report(found)
 
-    return (_scip if model.cones else _highs)(model, seconds, news, stopped)._replace(final=True)
+    solver = _scip if model.cones else _highs
+    return solver(model, seconds, report_if_better, stopped)._replace(final=True)
 
 
 def _highs(model: Model, seconds: float, report: Report, stopped: Callable[[], object]) -> Found:
@@ -132,7 +132,12 @@ def _scip(model: Model, seconds: float, report: Report, stopped: Callable[[], ob
             scip.setSolVal(partial, variables[column], value)
         scip.addSol(partial)
     scip.setParams({**_SCIP, "limits/time": min(max(deadline - time.monotonic(), 0.0), 1e20)})
-    scip.optimizeNogil()
+    try:
+        scip.optimizeNogil()
+    except Exception as error:  # PySCIPOpt raises a bare `Exception` for numerical trouble
+        if "error in LP solver" in str(error):
+            raise FloatingPointError(str(error)) from error
+        raise
     if scip.getStatus() == "userinterrupt" and not stopped():
         raise KeyboardInterrupt  # SCIP catches Ctrl-C itself
     if scip.getStatus() in ("infeasible", "inforunbd"):
@@ -168,23 +173,7 @@ def _scip_model(model: Model) -> tuple[Any, list[Any]]:
     return scip, variables
 
 
-def _serve() -> None:
-    """Read one model from standard input, and write each `Found` as a tuple."""
-    results = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must not land among the results
-    fields, deadline = pickle.load(sys.stdin.buffer)
-
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    def send(found: Found) -> None:
-        pickle.dump(tuple(found), results)
-        results.flush()
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    send(branch_and_bound(Model(*fields), max(deadline - time.time(), 0.0), send, lambda: False))
-
-
-if __name__ == "__main__":
-    _serve()
+def search_in_worker(send: Callable[[tuple], None], fields: tuple, deadline: float) -> tuple:
+    """`branch_and_bound` until `deadline`, a `time.time()`, with plain tuples for `Model` and `Found`."""
+    seconds = max(deadline - time.time(), 0.0)
+    return tuple(branch_and_bound(Model(*fields), seconds, lambda found: send(tuple(found)), lambda: False))

@@ -1,11 +1,6 @@
 """Run a mixed-integer program that cvxpy has compiled, within the time allowed."""
 
 import math
-import pickle
-import queue
-import subprocess
-import sys
-import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.model import Stop
+from baselcore.parallel.child import call_in_file
+from baselcore.parallel.worker import Worker, WorkerLostError, pack
 from baselcore.risk import Array
 from baselcore.solvers.control import Control
 from baselcore.solvers.reference import engines
@@ -23,10 +20,13 @@ from baselcore.solvers.reference.engines import Found, Model, Report
 from baselcore.solvers.reference.program import Program
 
 MOST_ENTRIES_IN_PROCESS = 30_000
-"""On a large program a solver can ignore its time limit for minutes, so that gets a process to be killed."""
+"""A program with more nonzero entries is solved in a worker process, which can be killed.
 
-_GRACE_SECONDS = 1.0  # for a solver that does keep time to hand over its bound
-_POLL_SECONDS = 0.05
+On a large program a solver can overrun its time limit by minutes. On a small one, starting a process would
+take longer than the solve.
+"""
+
+_GRACE_SECONDS = 1.0  # how long after its time limit a solver may take to return its final bound
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Search:
 
 
 def search(program: Program, control: Control, start: Array | None) -> Search:
-    """Branch and bound, from the days that `start` excuses, until it is proved or `control` stops it."""
+    """Run branch and bound until it has a proof or `control` stops it.
+
+    The exceedances of the portfolio `start` give the first values of the binary variables.
+    """
     if control.stopped:
         return Search()
     with control.phase("compile"):
@@ -98,39 +101,18 @@ def _model(data: dict[str, Any], first: dict[int, float]) -> Model:
 
 
 def _in_own_process(model: Model, control: Control, report: Report) -> Found:
-    """If the process has to be killed, or dies, the last point and bound that it sent stand."""
-    messages: queue.SimpleQueue[tuple | None] = queue.SimpleQueue()
+    """Search in a worker. If it is killed or breaks down, return the last point and bound that it sent."""
     best, deadline = Found(), time.time() + control.remaining
-    command, pipe = [sys.executable, "-P", engines.__file__], subprocess.PIPE
-    process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
 
-    def converse() -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump((tuple(model), deadline), process.stdin)
-            process.stdin.flush()
-            while True:
-                messages.put(pickle.load(process.stdout))
-        messages.put(None)
+    def receive(fields: tuple) -> None:
+        nonlocal best
+        report(found := Found(*fields))
+        best = best._replace(bound=found.bound) if found.point is None else best._replace(point=found.point)
 
-    with process:
-        talker = threading.Thread(target=converse, daemon=True)
-        talker.start()
-        try:
-            while control.stopped is not Stop.CANCELLED and time.time() < deadline + _GRACE_SECONDS:
-                with suppress(queue.Empty):
-                    if (message := messages.get(timeout=_POLL_SECONDS)) is None:
-                        break
-                    if (found := Found(*message)).final:
-                        return found
-                    report(found)
-                    best = (
-                        best._replace(bound=found.bound)
-                        if found.point is None
-                        else best._replace(point=found.point)
-                    )
-        finally:
-            process.kill()
-            talker.join()
-            with suppress(OSError):  # some of the model may be unsent
-                process.stdin.close()
+    def stop() -> bool:
+        return control.stopped is Stop.CANCELLED or time.time() > deadline + _GRACE_SECONDS
+
+    request = pack(call_in_file, engines.__file__, "search_in_worker", tuple(model), deadline)
+    with Worker(quiet=True) as worker, suppress(WorkerLostError, FloatingPointError, MemoryError):
+        return Found(*worker.run(request, receive, stop))
     return best

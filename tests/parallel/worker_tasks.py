@@ -19,6 +19,10 @@ def refuse(_, task):
     raise InputError(f"Task {task} is bad.", "c0", {"c0": 0.3})
 
 
+def raise_unpicklable(_, task):
+    raise ValueError(lambda: task)
+
+
 def die(_, task):
     os._exit(1)
 

@@ -1,5 +1,4 @@
 import json
-import multiprocessing
 import os
 import socket
 import subprocess
@@ -10,11 +9,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from baselcore.analysis import parallel
-from baselcore.analysis.parallel import run_tasks
 from baselcore.errors import InputError
-from tests.analysis import worker_tasks as tasks
+from baselcore.parallel.tasks import run_tasks
 from tests.backtesting.markets import STUDY, backtest, market
+from tests.parallel import worker_tasks as tasks
 
 
 def test_one_worker_or_one_task_stays_in_this_process():
@@ -31,11 +29,12 @@ def test_local_workers_get_data_that_was_packed_once():
 
 
 def test_closing_early_ends_running_tasks_and_leaves_no_process():
+    before = set(psutil.Process().children())
     with closing(run_tasks(tasks.process_id, None, [600, 0, 600, 600], workers=2)) as results:
         task, worker = next(results)
         assert task == 0
-        assert worker in [child.pid for child in multiprocessing.active_children()]
-    assert not multiprocessing.active_children()
+        assert worker in [child.pid for child in psutil.Process().children()]
+    assert set(psutil.Process().children()) <= before
     assert not psutil.pid_exists(worker)
 
 
@@ -54,6 +53,15 @@ def test_a_refusal_in_a_worker_keeps_its_setting_and_remedy():
     with pytest.raises(InputError, match="is bad") as refusal:
         list(run_tasks(tasks.refuse, None, [1, 2], workers=2))
     assert (refusal.value.setting, refusal.value.remedy) == ("c0", {"c0": 0.3})
+
+
+@pytest.mark.parametrize(
+    ("function", "kind"), [(tasks.scaled, TypeError), (tasks.raise_unpicklable, RuntimeError)]
+)
+def test_a_bug_in_a_worker_is_raised_with_its_traceback(function, kind):
+    with pytest.raises(kind) as raised:
+        list(run_tasks(function, None, [1, 2], workers=2))
+    assert f"in {function.__name__}" in raised.value.__notes__[0]
 
 
 def test_a_script_needs_no_guard_and_gets_the_same_backtest_from_workers(tmp_path):
@@ -76,7 +84,7 @@ def test_a_cluster_without_dask_says_what_to_install(monkeypatch):
 
 def test_an_address_that_does_not_answer_gives_a_message(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("baselcore.parallel.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as ours, pytest.raises(InputError, match="No Dask scheduler answers") as refusal:
         list(run_tasks(tasks.scaled, {}, [1], scheduler=unanswered(ours)))
     assert refusal.value.setting == "scheduler"

@@ -2,7 +2,7 @@
 
 from distributed import Nanny, Scheduler, SpecCluster, Worker, WorkerPlugin
 
-from tests.analysis.worker_tasks import die_if_first
+from tests.parallel.worker_tasks import die_if_first
 
 
 class NoWebServer:
@@ -20,9 +20,11 @@ class QuietWorker(NoWebServer, Worker):
     pass
 
 
-def start(workers):
+def start(workers, processes=True):
     where = {"host": "127.0.0.1", "port": 0}
     worker = {"cls": Nanny, "options": {**where, "nthreads": 1, "worker_class": QuietWorker}}
+    if not processes:
+        worker = {"cls": QuietWorker, "options": {**where, "nthreads": 1}}
     scheduler = {"cls": QuietScheduler, "options": {**where, "dashboard": False}}
     return SpecCluster(dict.fromkeys(range(workers), worker), scheduler, silence_logs="critical")
 

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from baselcore.analysis import parallel
-from baselcore.analysis.parallel import run_tasks
 from baselcore.analysis.sweep import sweep
 from baselcore.errors import InputError
-from tests.analysis import worker_tasks as tasks
+from baselcore.parallel.tasks import run_tasks
 from tests.backtesting.markets import STUDY, backtest, market
+from tests.parallel import worker_tasks as tasks
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
-from tests.analysis import cluster  # noqa: E402
+import dask  # noqa: E402
+
+from tests.parallel import cluster  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +74,27 @@ def test_closing_early_frees_the_cluster_for_the_next_caller(client):
 
 
 def test_a_cluster_with_no_workers_gives_a_message(monkeypatch):
-    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr("baselcore.parallel.cluster._CONNECT_SECONDS", 0.5)
     with cluster.start(workers=0) as empty, pytest.raises(InputError, match="has no workers"):
         list(run_tasks(tasks.scaled, {}, [1], scheduler=empty.scheduler_address))
+
+
+@pytest.mark.parametrize("during", ["scatter", "get_executor", "tasks"])
+def test_a_lost_scheduler_gives_a_message(monkeypatch, during):
+    monkeypatch.setattr("baselcore.parallel.cluster._CONNECT_SECONDS", 0.5)
+    quick_to_close = dask.config.set({"distributed.comm.timeouts.connect": 0.5})
+    with quick_to_close, cluster.start(workers=1, processes=False) as running:
+
+        def lose_scheduler():
+            running.sync(running.scheduler.close)
+
+        def after_losing_scheduler(method):
+            return lambda *given, **options: (lose_scheduler(), method(*given, **options))[1]
+
+        if during != "tasks":
+            method = getattr(distributed.Client, during)
+            monkeypatch.setattr(distributed.Client, during, after_losing_scheduler(method))
+        with pytest.raises(InputError, match="Dask scheduler") as refusal:
+            for _ in run_tasks(tasks.process_id, None, [0.1] * 20, scheduler=running.scheduler_address):
+                lose_scheduler()
+    assert refusal.value.setting == "scheduler"
