@@ -45,9 +45,9 @@ class AtOnce(Job):
 
     def _run(self, places):
         AtOnce.started += 1
-        work, arguments = pickle.loads(self._task)
+        function, arguments = pickle.loads(self._request)
         try:
-            self._finish(Stage.DONE, work(lambda *_, **__: None, *arguments))
+            self._finish(Stage.DONE, function(lambda _: None, *arguments))
         except InputError as error:
             self._finish(Stage.FAILED, error=error)
 
