@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from baselcore.market.checks import check_daily
 from baselcore.market.tickers import list_names
 
 # A liquid stock closes unchanged on about one day in a hundred. Two do so together about once in forty years,
@@ -33,11 +34,9 @@ def closed_days(returns: pd.DataFrame, *, by_calendar_only: bool = False) -> np.
     have seldom moved before. On such a day, a row that repeats the returns of the day before is closed too.
     """
     values = returns.to_numpy()
-    moved = (values > 0) | (values < 0)
-    active = moved.any(axis=1)
-    unchanged = ~active
-    unchanged[unchanged] = (values[unchanged] == 0).any(axis=1)
-    idle = unchanged | _repeated_rows(values, active)
+    largest, smallest = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
+    active, unchanged = (largest > 0) | (smallest < 0), (largest == 0) & (smallest == 0)
+    idle = unchanged | _repeated_rows(values, largest, active)
     if not idle.any():
         return idle
     closed = idle & _usually_closed(pd.DatetimeIndex(returns.index), idle)
@@ -45,15 +44,14 @@ def closed_days(returns: pd.DataFrame, *, by_calendar_only: bool = False) -> np.
         active_days = np.flatnonzero(active)
         for day in np.flatnonzero(unchanged & ~closed):
             recent = active_days[: active_days.searchsorted(day)][-_RECENT_DAYS:]
-            liquid = 2 * moved[recent].sum(axis=0) > len(recent)
+            liquid = 2 * (np.abs(values[recent]) > 0).sum(axis=0) > len(recent)
             closed[day] = np.count_nonzero(liquid & (values[day] == 0)) >= _ENOUGH_STOCKS
     return closed
 
 
-def _repeated_rows(values: np.ndarray, active: np.ndarray) -> np.ndarray:
+def _repeated_rows(values: np.ndarray, largest: np.ndarray, active: np.ndarray) -> np.ndarray:
     """Mark the rows that repeat the row before, as they do when returns are filled forward."""
     # Comparing each row's largest return first is much cheaper than comparing whole rows.
-    largest = np.fmax.reduce(values, axis=1)
     days = np.flatnonzero(active[1:] & (largest[1:] == largest[:-1])) + 1
     repeated = np.zeros(len(values), bool)
     repeated[days] = ((values[days] == values[days - 1]) | np.isnan(values[days])).all(axis=1)
@@ -98,11 +96,17 @@ def _new_york_holidays() -> pd.DatetimeIndex:
 def drop_closed_days(
     returns: pd.DataFrame, *, by_calendar_only: bool = False
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Return `returns` without its `closed_days`, and notes on what was dropped and what is left."""
+    """Return `returns` without its `closed_days`, and notes on what was dropped and what is left.
+
+    Weekly or monthly prices that were filled forward to every day are refused.
+    """
     closed = closed_days(returns, by_calendar_only=by_calendar_only)
     if closed.all() or not closed.any():
         return returns, weekend_notes(returns)
     kept = returns.loc[~closed]
+    if len(kept) > _RECENT_DAYS:
+        days = kept.index.to_numpy("datetime64[D]").astype(int)
+        check_daily("Without the days on which no price moved, the data", days)
     note = (
         f"Dropped {count_days(returns.index[closed])} on which no price moved, or the day before was "
         "repeated. The market seems to have been closed, as on a weekend or holiday that was filled forward."

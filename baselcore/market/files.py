@@ -25,7 +25,24 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 class DataFile(Settings):
-    """A file, known by its name and digest. A saved study may leave its content out."""
+    """A data file, identified by its name and digest. Build one with `of`.
+
+    Parameters
+    ----------
+    name : str
+        The file's name. It is a label, and is never opened.
+    digest : str
+        The SHA-256 of the content, in hexadecimal.
+    content : bytes, optional
+        The file itself. A saved study may leave it out.
+
+    Examples
+    --------
+    >>> from baselcore.market import DataFile, Files
+    >>> file = DataFile.of("prices.csv", b"Date,KO\\n2021-03-01,50\\n2021-03-02,51\\n")
+    >>> Files(files=[file]).load().tickers
+    ('KO',)
+    """
 
     name: str = Field(title="File name", min_length=1)
     digest: str = Field(title="File digest", pattern="^[0-9a-f]{64}$", description="The content's SHA-256.")
@@ -101,6 +118,16 @@ class Files(Settings):
         -------
         Files
             A source that holds the files' contents, so later changes on disk do not affect it.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import baselcore as bc
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     bc.sample_returns()[["KO"]].to_csv(pathlib.Path(folder, "returns.csv"))
+        ...     source = bc.Files.from_paths(folder)
+        >>> source.load().tickers
+        ('KO',)
         """
         given = [paths] if isinstance(paths, str | os.PathLike) else paths
         try:
@@ -129,12 +156,30 @@ class Files(Settings):
         -------
         Files
             A source that holds the table as one Parquet file, so that a saved study can bundle it.
+
+        Examples
+        --------
+        >>> import baselcore as bc
+        >>> in_percent = 100 * bc.sample_returns()[["KO", "XOM"]]
+        >>> bc.Files.from_frame(in_percent, units="percent").load().returns.shape
+        (4528, 2)
         """
         file = DataFile.of(f"{NAME}.parquet", frame_to_parquet(frame))
         return cls(files=(file,), options=ReadOptions(**options))
 
     def load(self, progress: Progress | None = None) -> Market:
-        """Read the files into a `Market`, calling `progress` before each one."""
+        """Read the files.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called before each file with the number done, the number in all, and the file's name.
+
+        Returns
+        -------
+        Market
+            The daily returns, with notes on what was filled or dropped.
+        """
         absent = [f"{file.name} (SHA-256 {file.digest[:12]}…)" for file in self.files if file.content is None]
         if absent:
             raise InputError(

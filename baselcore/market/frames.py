@@ -60,8 +60,9 @@ def checked_returns(returns: pd.DataFrame | Market) -> tuple[pd.DataFrame, tuple
     A missing return stays missing. A `Market` was checked when it was loaded, and brings its own notes.
     """
     if isinstance(returns, Market):
-        check_possible(returns.returns)
-        return returns.returns, returns.notes
+        table = _as_floats(_dated(_with_plain_index(returns.returns)))
+        check_possible(table)
+        return table, returns.notes
     wide = _as_wide(returns)
     if wide.holds_prices:
         market = _from_prices(wide)
@@ -164,7 +165,7 @@ def _needs_the_file_reader(frame: pd.DataFrame) -> bool:
     """Say whether the columns are fields, as in a long table or one stock's bars, rather than stocks."""
     if frame.columns.nlevels > 1:
         return False
-    words = [word(str(label)) for label in frame.columns]
+    words = [word(str(label)) for label in frame.columns.tolist()]
     if {"high", "low"} <= set(words) and not set(words).isdisjoint(PRICE_WORDS + RETURN_WORDS):
         return True
     # A stock may be called CODE or ID, so a column of tickers must also hold something other than floats.
@@ -224,7 +225,8 @@ def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.index.hasnans:
         raise InputError(f"Row {np.argmax(frame.index.isna()) + 1} of the DataFrame has no date. Drop it.")
     days = pd.DatetimeIndex(frame.index).tz_localize(None).normalize()
-    frame = _with_plain_index(frame).rename(columns=str).set_axis(days).sort_index()
+    tickers = pd.Index(list(map(str, frame.columns.tolist())), name=frame.columns.name)
+    frame = _with_plain_index(frame).set_axis(tickers, axis=1).set_axis(days).sort_index()
     for labels in (frame.index, frame.columns):
         if labels.has_duplicates:
             raise InputError(f"The returns give {labels[labels.duplicated()][0]} twice. Keep one of them.")
@@ -260,9 +262,10 @@ def _as_dates(labels: pd.Index) -> pd.Index:
 
 def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
     """Convert every cell to a float. CRSP's letters become its code -99, which is removed later."""
-    if any(dtype.kind == "M" for dtype in set(table.dtypes)):
+    kinds = {dtype.kind for dtype in table.dtypes.tolist()}
+    if "M" in kinds:
         raise InputError("Returns must be numbers, and a column holds dates. Keep the dates in one place.")
-    if any(dtype.kind not in "fiu" for dtype in set(table.dtypes)):
+    if not kinds <= set("fiu"):
         table = table.astype(object).replace(LETTER_CODE, -99.0, regex=True).fillna(np.nan)
     try:
         values = table.to_numpy(dtype=float)

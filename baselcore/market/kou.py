@@ -92,6 +92,20 @@ class KouModel:
     Δ = 1/252 and ζ is the mean simple return of a jump, so the expected simple return is exp(drift·Δ) - 1.
     Z is standard normal, and two stocks' Zs have the inner product of their rows of `loadings` (stocks ×
     factors) as correlation. Jumps are independent across stocks.
+
+    Attributes
+    ----------
+    drift, volatility, jump_rate, up_chance, up_rate, down_rate : ndarray
+        Each stock's parameters, in the units of `Regime`.
+    loadings : ndarray
+        Each stock's exposure to the common factors, stocks × factors.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> model = bc.fit_kou(bc.sample_returns().loc["2019", ["KO", "XOM"]])
+    >>> model.correlation.shape, 0.1 < model.typical().volatility < 0.3
+    ((2, 2), True)
     """
 
     drift: np.ndarray

@@ -44,6 +44,13 @@ class Market:
         Closes that are not adjusted for dividends, with NaN where the source gives none.
     not_yet_listed : frozenset of str
         In a market cut short by `until`, the stocks whose returns so far are all zeros before their listing.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> market = bc.Sample().load().select(["KO", "XOM"])
+    >>> market.returns.shape, market.sectors["XOM"], market.notes
+    ((4528, 2), 'Energy', ())
     """
 
     name: str
@@ -64,6 +71,7 @@ class Market:
 
     @property
     def tickers(self) -> tuple[str, ...]:
+        """The names of the stocks, in the order of the columns."""
         return tuple(self.returns.columns)
 
     @cached_property
@@ -88,7 +96,26 @@ class Market:
         return pd.DataFrame({"Sector": self.sectors, **ends, "Returns": known.sum()}).rename_axis("Ticker")
 
     def select(self, tickers: Iterable[str] = (), exclude: Iterable[str] = ()) -> "Market":
-        """Keep only `tickers` (or all, if none is given) in the order given, less those in `exclude`."""
+        """Return a market with only some of the stocks.
+
+        Parameters
+        ----------
+        tickers : iterable of str, optional
+            The stocks to keep, in this order and in any spelling. By default, all.
+        exclude : iterable of str, optional
+            The stocks to leave out.
+
+        Returns
+        -------
+        Market
+            The chosen stocks, over the days on which they have a history.
+
+        Examples
+        --------
+        >>> import baselcore as bc
+        >>> bc.Sample().load().select(["xom", "KO", "PG"], exclude=["PG"]).tickers
+        ('XOM', 'KO')
+        """
         known = self.tickers
         unwanted = set(match_tickers(exclude, known, "exclude"))
         kept = [ticker for ticker in match_tickers(tickers, known) or known if ticker not in unwanted]

@@ -32,7 +32,18 @@ class Sample(Settings):
     kind: Literal["sample"] = "sample"
 
     def load(self, progress: Progress | None = None) -> Market:
-        """Return the sample as a `Market`. It loads at once, so `progress` is never called."""
+        """Load the sample.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Accepted as by the other sources, and never called.
+
+        Returns
+        -------
+        Market
+            The prices and daily returns of the 20 stocks.
+        """
         return _sample()
 
 

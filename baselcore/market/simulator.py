@@ -91,7 +91,18 @@ class Simulator(Settings):
         return self
 
     def load(self, progress: Progress | None = None) -> Market:
-        """Draw the returns, and return them as a `Market`."""
+        """Draw the returns.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Accepted as by the other sources, and never called.
+
+        Returns
+        -------
+        Market
+            The simulated daily returns. Its notes say if equal weights gain in the crisis.
+        """
         rng = np.random.default_rng(self.seed)
         # Both regimes use the same traits, so a stock that is volatile in one is volatile in the other.
         traits = self.spread * rng.standard_normal((self.stocks, 4))

@@ -166,7 +166,18 @@ class Yahoo(Settings):
         return tuple(dict.fromkeys(map(yahoo_symbol, symbols)))
 
     def load(self, progress: Progress | None = None) -> Market:
-        """Return the market of the symbols that have prices. Its notes name the symbols that failed."""
+        """Load the prices from the cache, and download those that it lacks.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called before each request with the number done, the number in all, and the symbol.
+
+        Returns
+        -------
+        Market
+            The daily returns of the symbols that have prices. Its notes name the symbols that failed.
+        """
         return self.download(progress).market()
 
     def download(self, progress: Progress | None = None, refresh: bool = False) -> Download:

@@ -23,11 +23,6 @@ class ZeroRun:
     start: int
     stop: int
 
-    def describe(self, dates: pd.Index) -> str:
-        """Give the run's length and dates, as part of a sentence."""
-        first, last = dates[self.start], dates[self.stop - 1]
-        return f"{self.stop - self.start:,} days from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
-
 
 def runs_of(marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the start and the stop (exclusive) of each run of true values."""
@@ -52,6 +47,33 @@ def long_zero_runs(returns: pd.DataFrame, days: int, not_yet_listed: Collection[
             long = stops - starts >= LONG_RUN_DAYS
             runs += [ZeroRun(column, *ends) for ends in zip(starts[long], stops[long], strict=True)]
     return runs
+
+
+def describe_runs(returns: pd.DataFrame, runs: list[ZeroRun], needed: np.ndarray) -> dict[str, str]:
+    """Map each stock that has a run on one of the `needed` rows to that run's length and dates."""
+    described: dict[str, str] = {}
+    for run in runs:
+        if ((run.start <= needed) & (needed < run.stop)).any():
+            first, last = returns.index[run.start], returns.index[run.stop - 1]
+            text = f"{run.stop - run.start:,} days from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+            described.setdefault(returns.columns[run.column], text)
+    return described
+
+
+def reason_left_out(days: str) -> str:
+    """Say why a stock with a run of zeros on `days` was left out, and how to keep it."""
+    return (
+        f"its return is exactly zero on {days}, which looks like missing history; if the zeros are real, "
+        "turn on “Keep long runs of zero returns” (--keep-zero-runs, or keep_zero_runs=True)"
+    )
+
+
+def kept_note(ticker: str, days: str) -> str:
+    """Warn that a stock was kept with its run of zeros on `days`."""
+    return (
+        f"{ticker} was kept, although its return is exactly zero on {days}. If that is missing history, its "
+        "risk and the capital are understated."
+    )
 
 
 def as_missing(returns: pd.DataFrame, runs: list[ZeroRun]) -> pd.DataFrame:

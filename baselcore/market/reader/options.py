@@ -8,7 +8,37 @@ from baselcore.settings import Settings
 
 
 class ReadOptions(Settings):
-    """Overrides for the reader. Whatever is left at `auto` or None is worked out from the files."""
+    """Overrides for the reader. Whatever is left at `auto` or None is worked out from the files.
+
+    Parameters
+    ----------
+    layout : {"auto", "wide", "long", "single"}
+        A column for each stock, a row for each stock and day, or one stock in each file.
+    price_column : str, optional
+        The heading of the column to read.
+    date_order : {"auto", "day-first", "month-first", "year-first"}
+        How to read a date such as 01/02/03.
+    values : {"auto", "prices", "returns", "log-returns"}
+        What the figures are.
+    units : {"auto", "decimal", "percent"}
+        Whether a return of 1% is written 0.01 or 1.
+    decimal_mark : {"auto", "point", "comma"}
+        Whether one and a half is written 1.5 or 1,5.
+    encoding : str, optional
+        The encoding of text files.
+    sheet : str, optional
+        The sheet of a workbook to read.
+    table : int, optional
+        Which of a file's stacked tables to read, counted from 1.
+
+    Examples
+    --------
+    >>> from baselcore.market import DataFile, Files, ReadOptions
+    >>> file = DataFile.of("ko.csv", b"Date,KO\\n01/03/2021,50\\n02/03/2021,51\\n")
+    >>> source = Files(files=[file], options=ReadOptions(date_order="day-first"))
+    >>> str(source.load().returns.index[0].date())
+    '2021-03-02'
+    """
 
     layout: Literal["auto", "wide", "long", "single"] = Field(
         default="auto",
