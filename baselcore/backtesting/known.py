@@ -14,8 +14,7 @@ from baselcore.study import Study
 
 def market_on(market: Market, day: pd.Timestamp) -> Market:
     """The market with every later day cut off. A decision is given nothing else, so it cannot look ahead."""
-    prices = None if market.prices is None else market.prices.loc[:day]
-    return replace(market, returns=market.returns.loc[:day], prices=prices)
+    return market.until(day)
 
 
 def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Problem, list[str]]:

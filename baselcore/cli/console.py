@@ -22,13 +22,11 @@ from rich.text import Text
 from baselcore.errors import InputError
 from baselcore.market import Market, Simulator
 from baselcore.market.quality import quality_flags, summarise_flags
-from baselcore.market.tickers import list_names
 from baselcore.risk import Scenarios
 from baselcore.study import Study
 
 _CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PIPED_WIDTH = 160
-_MOST_EXPLAINED = 5
 
 
 def say(text: str = "") -> None:
@@ -107,11 +105,8 @@ def load_market(study: Study) -> Market:
 
 def note_left_out(scenarios: Scenarios) -> None:
     """Name every stock that lacks the history needed, with the reason for the first few."""
-    left_out = list(scenarios.left_out)
-    for ticker in left_out[:_MOST_EXPLAINED]:
-        note(f"Left out {ticker}: {scenarios.left_out[ticker]}.")
-    if others := left_out[_MOST_EXPLAINED:]:
-        note(f"Also left out for lack of history: {list_names(others, len(others))}.")
+    for text in scenarios.left_out_warnings:
+        note(text)
 
 
 def _plain(text: str) -> str:

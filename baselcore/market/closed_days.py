@@ -62,14 +62,17 @@ def _repeated_rows(values: np.ndarray, largest: np.ndarray, active: np.ndarray) 
 def _usually_closed(dates: pd.DatetimeIndex, idle: np.ndarray) -> np.ndarray:
     """Mark the dates whose kind (a day of the week, or a holiday) has so far been idle as a rule."""
     kinds = np.where(dates.isin(_new_york_holidays()) & (dates.day_of_week < 5), _HOLIDAY, dates.day_of_week)
-    started = np.cumsum(~idle) > 0
+    moves = np.cumsum(~idle)
+    started = moves > 1  # A single move says nothing about the calendar.
     usual = np.zeros(len(dates), bool)
     for kind in np.unique(kinds[idle]):
         days = np.flatnonzero((kinds == kind) & (started | (_SATURDAY <= kind < _HOLIDAY)))
         seen, traded = np.arange(1, len(days) + 1), np.cumsum(~idle[days])
-        usual[days] = (
-            2 * traded < seen if kind >= _SATURDAY else (traded == 0) & (seen > _WEEKS_WITHOUT_A_MOVE)
-        )
+        if kind >= _SATURDAY:
+            usual[days] = 2 * traded < seen
+        else:
+            other_days_trade = 2 * moves[days] > seen
+            usual[days] = (traded == 0) & (seen > _WEEKS_WITHOUT_A_MOVE) & other_days_trade
     return usual
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 import numpy as np
 
 from baselcore.market.tickers import list_names
+from baselcore.market.zero_runs import kept_note
 from baselcore.model.problem import Problem
 from baselcore.model.stress_periods import understated_charges
 from baselcore.risk import Array
@@ -60,4 +61,5 @@ def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
             f"The worst stress period was sought only from {first.date()}, as most of the stocks have no "
             "earlier returns. An earlier period may be worse."
         )
-    return tuple(found)
+    found += [kept_note(ticker, days) for ticker, days in scenarios.zero_runs.items() if ticker in tickers]
+    return (*found, *scenarios.warnings)

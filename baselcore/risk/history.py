@@ -14,32 +14,6 @@ from baselcore.units import TRADING_DAYS
 CALENDAR_SLACK = timedelta(days=7)
 
 
-def checked(returns: pd.DataFrame) -> pd.DataFrame:
-    """The returns as floats in date order, with tickers as text."""
-    if not isinstance(returns, pd.DataFrame) or not isinstance(returns.index, pd.DatetimeIndex):
-        raise InputError("Returns must be a DataFrame indexed by date, with a column for each stock.")
-    if returns.empty:
-        raise InputError("There are no returns. Choose at least one stock with prices.", "tickers")
-    table = returns.rename(columns=str).set_axis(returns.index.tz_localize(None).normalize()).sort_index()
-    for labels in (table.index, table.columns):
-        if labels.has_duplicates:
-            raise InputError(f"The returns give {labels[labels.duplicated()][0]} twice. Keep one of them.")
-    try:
-        values = table.to_numpy(dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Returns must be numbers ({error}). Remove the columns that hold text.") from None
-    impossible = np.isinf(values) | (values < -1)
-    if impossible.any():
-        day, stock = np.argwhere(impossible)[0]
-        raise InputError(
-            f"{table.columns[stock]} has a return of {values[day, stock]:g} on {table.index[day].date()}. "
-            "Give finite simple returns as decimals, such as -0.02 for a fall of 2%."
-        )
-    if (values[-20:] > 1).any() and not (values <= 0).any():
-        raise InputError("These look like prices, not returns. Pass prices.pct_change() instead.")
-    return pd.DataFrame(values, table.index, table.columns, copy=False)
-
-
 def normal_days(dates: pd.DatetimeIndex, as_of: date, window: int, windows: int) -> Array:
     """The positions of the days in the normal windows."""
     for name, number, least in (("window", window, 2), ("windows", windows, 1)):

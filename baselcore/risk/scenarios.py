@@ -1,7 +1,7 @@
 """Everything that the measures need to know about the market on one date."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Self
@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from baselcore.errors import InputError
+from baselcore.market import Market, zero_runs
+from baselcore.market.frames import checked_returns
 from baselcore.market.sp500 import sector_of
 from baselcore.market.tickers import list_names
 from baselcore.risk import history
@@ -26,17 +28,47 @@ FRTB_START = date(2007, 1, 1)
 FRTB_FIRST_DAY = date(2006, 12, 18)  # in the ten trading days that end on the first one of 2007
 FRTB_WINDOW = 250
 _BASEL3_TAIL = Tail(0.98, averaged=True)
+# Beyond this many stocks left out, warnings give only names, so that they do not bury the other warnings.
+_MOST_EXPLAINED = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
     """The normal and stressed windows, the risk sample Ỹ and the expected returns μ of some stocks.
 
-    Build one with `from_returns`. `history` holds the stocks' returns up to `as_of`, and `left_out` names
-    each stock that lacks a needed day, with the reason.
+    Build one with `from_returns`, or with `Study.scenarios`. All returns are daily simple returns, as
+    decimals.
 
-    With the worst stress, `stressed` holds every period of 252 days, and each portfolio is charged for its
-    own worst. `stress` is then only the period that Ỹ and μ draw on.
+    Attributes
+    ----------
+    history : DataFrame
+        The stocks' returns up to `as_of`, with NaN where history is missing.
+    normal, stressed : Windows
+        The windows that capital is measured on. With the worst stress, `stressed` holds every period of 252
+        days, and each portfolio is charged for its own worst.
+    sample : Windows
+        The risk sample Ỹ, on which variance, VaR and CVaR are measured.
+    mean : ndarray
+        The expected daily returns μ, in the order of `tickers`.
+    as_of : date
+        The last day of the newest normal window.
+    stress : (date, date)
+        The stress period. With the worst stress, it is only the period that Ỹ and μ draw on.
+    sectors : mapping
+        Each stock's sector.
+    left_out : mapping
+        Each stock that lacks a needed day, with the reason and the way to keep it.
+    notes : tuple of str
+        What was dropped, filled or assumed when the returns were read.
+    zero_runs : mapping
+        Each stock with a long run of zero returns on a needed day, with the run's length and dates.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> len(scenarios.tickers), scenarios.normal.count, str(scenarios.as_of)
+    (20, 60, '2022-12-28')
     """
 
     history: pd.DataFrame
@@ -48,11 +80,13 @@ class Scenarios:
     stress: Period
     sectors: Mapping[str, str]
     left_out: Mapping[str, str]
+    notes: tuple[str, ...] = ()
+    zero_runs: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_returns(
         cls,
-        returns: pd.DataFrame,
+        returns: pd.DataFrame | Market,
         *,
         as_of: date | str | None = None,
         stress: Sequence[date | str] | str = PAPER_STRESS,
@@ -61,27 +95,68 @@ class Scenarios:
         sectors: Mapping[str, str] | None = None,
         complete_over: Sequence[Period] = (),
         holdings: Mapping[str, float] | None = None,
+        keep_zero_runs: bool = False,
     ) -> Self:
-        """Cut daily simple returns (dates × tickers) into `windows` normal and as many stressed windows.
+        """Check daily returns, and cut them into normal and stressed windows.
 
-        The normal ones hold `window` days and the newest ends on `as_of`, by default the last day. The
-        stressed ones slide over the `stress` period. Ỹ is every day in some window, once, and μ the mean of
-        all the windows' rows. A stock is left out unless it has a return on each of those days, and on each
-        day of the periods in `complete_over`. An S&P 500 member has its own sector unless `sectors` says.
+        Ỹ is every day in some window, once, and μ is the mean of all the windows' rows. A stock is left out
+        unless it has a return on each of those days. Days on which the market was closed are dropped.
 
-        With `stress="worst"`, a rule charges for the 252 days up to `as_of` that give the greatest charge.
-        Ỹ and μ need one fixed period: they take the worst for `holdings`, or else for equal weights.
+        Parameters
+        ----------
+        returns : DataFrame or Market
+            Daily simple returns as decimals: a column for each stock, yfinance's two levels of columns, or a
+            long table. The dates may be in the index or in a column.
+        as_of : date or str, optional
+            The last day of the newest normal window. By default the last day of the returns.
+        stress : str or pair of dates, default 2007-06-01 to 2009-06-01
+            The period that the stressed windows slide over: two dates, "FROM:TO" or a named crisis. With
+            "worst", a rule charges for the 252 days up to `as_of` that give the greatest charge.
+        window : int, default 504
+            The number of trading days in each normal window.
+        windows : int, default 60
+            The number of normal windows, and of stressed ones.
+        sectors : mapping, optional
+            Sectors by ticker. By default an S&P 500 member has its own, and any other stock "Other".
+        complete_over : sequence of (date, date), optional
+            More periods in which a stock needs a return on every day.
+        holdings : mapping, optional
+            Weights by ticker, used only with the worst stress. Ỹ and μ need one fixed period, and take the
+            worst for these weights, or else for equal weights.
+        keep_zero_runs : bool, default False
+            Whether 20 or more zero returns in a row are real. By default they count as missing history,
+            unless the column never moves at all.
+
+        Returns
+        -------
+        Scenarios
+            The windows. Its `warnings` say what was dropped, and name every stock that was left out.
+
+        Raises
+        ------
+        InputError
+            If the figures are cumulative, not daily, or too few for the windows.
+
+        Examples
+        --------
+        >>> import baselcore as bc
+        >>> returns = bc.sample_returns()[["AAPL", "KO", "XOM"]]
+        >>> returns.loc[:"2015", "AAPL"] = 0.0
+        >>> list(bc.Scenarios.from_returns(returns).left_out)
+        ['AAPL']
         """
-        table = history.checked(returns)
-        dates = pd.DatetimeIndex(table.index)
+        given, notes = checked_returns(returns)
+        dates = pd.DatetimeIndex(given.index)
         period = None if isinstance(stress, str) and stress == WORST else as_period(stress)
         last = dates[-1].date() if as_of is None else as_day(as_of, "as_of")
         normal = history.normal_days(dates, last, window, windows)
+        stressed = normal if period is None else history.stressed_days(dates, period, windows)
+        unlisted = returns.not_yet_listed if isinstance(returns, Market) else ()
+        zeros = zero_runs.long_zero_runs(given, max(normal[-1], stressed[-1]) + 1, unlisted)
+        table = given if keep_zero_runs else zero_runs.as_missing(given, zeros)
         if period is None:
             exposure = np.abs(_held_or_equal(holdings, table.columns))
             stressed = history.searched_days(table, normal, windows, exposure)
-        else:
-            stressed = history.stressed_days(dates, period, windows)
         remedy = "choose another stress period" if period else "give the dates of a stress period"
         needs = {"move the normal windows": normal, remedy: stressed}
         for first, end in complete_over:
@@ -89,7 +164,11 @@ class Scenarios:
             if len(days):
                 needed = f"{dates[days[0]].date()} to {dates[days[-1]].date()}"
                 needs[f"choose a rule and a risk sample that do not need {needed}"] = days
-        left_out = history.incomplete(table, needs)
+        still = zero_runs.describe_runs(given, zeros, np.concatenate(list(needs.values())))
+        left_out = history.incomplete(given, needs)
+        if not keep_zero_runs:
+            reasons = {each: zero_runs.reason_left_out(still[each]) for each in still if each not in left_out}
+            left_out = reasons | left_out
         if len(left_out) == table.shape[1]:
             ticker, reason = next(iter(left_out.items()))
             raise InputError(f"No stock has all the days needed. Take {ticker}: {reason}.", "stress")
@@ -117,7 +196,23 @@ class Scenarios:
             period or span(fixed),
             {ticker: (sectors or {}).get(ticker) or sector_of(ticker) for ticker in table.columns},
             left_out,
+            notes,
+            still,
         )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The `left_out_warnings` and the notes on the data. Every solution's warnings include them."""
+        return (*self.left_out_warnings, *self.notes)
+
+    @property
+    def left_out_warnings(self) -> tuple[str, ...]:
+        """Sentences that name each stock that was left out, with the reason for the first few."""
+        tickers = list(self.left_out)
+        found = [f"Left out {ticker}: {self.left_out[ticker]}." for ticker in tickers[:_MOST_EXPLAINED]]
+        if others := tickers[_MOST_EXPLAINED:]:
+            found.append(f"Also left out for lack of history: {list_names(others, len(others))}.")
+        return tuple(found)
 
     @cached_property
     def tickers(self) -> tuple[str, ...]:

@@ -8,9 +8,10 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from baselcore.errors import InputError
-from baselcore.market import Market, Progress, Sample, Source, fit_kou
+from baselcore.market import Files, Market, Progress, Sample, Source, fit_kou
 from baselcore.market.bounds import MAX_DAYS, check_shape
 from baselcore.market.tickers import spellings
+from baselcore.market.zero_runs import LONG_RUN_DAYS
 from baselcore.risk import Scenarios, means
 from baselcore.risk.scenarios import WINDOW_COUNT, WINDOW_DAYS
 from baselcore.risk.stress import NAMED_STRESS, PAPER_STRESS, Period, as_day, as_period
@@ -28,6 +29,13 @@ class DataSettings(Settings):
         default=(), title="Tickers", description="Only these stocks; by default, all."
     )
     exclude: tuple[str, ...] = Field(default=(), title="Excluded tickers", description="Stocks to leave out.")
+
+    @field_validator("source", mode="before")
+    @classmethod
+    def _from_frame(cls, source: object) -> object:
+        if isinstance(source, pd.Series):
+            raise InputError("The source is a Series. Give a DataFrame, such as series.to_frame('KO').")
+        return Files.from_frame(source) if isinstance(source, pd.DataFrame) else source
 
     def market(self, progress: Progress | None = None) -> Market:
         """Load the chosen stocks."""
@@ -61,6 +69,12 @@ class ScenarioSettings(Settings):
         le=1000,
         title="Number of windows (m)",
         description="How many normal windows, and how many stressed ones, a rule averages over.",
+    )
+    keep_zero_runs: bool = Field(
+        default=False,
+        title="Keep long runs of zero returns",
+        description=f"Take {LONG_RUN_DAYS} or more zero returns in a row as real. By default they count as "
+        "missing history, and a stock that needs those days is left out.",
     )
     mean: Literal["paper", "trailing", "shrunk"] = Field(
         default="paper",
@@ -137,7 +151,7 @@ def build_scenarios(
     past = market.returns.loc[: pd.Timestamp(as_of)]
     period = _risk_period(settings, as_of)
     scenarios = Scenarios.from_returns(
-        market.returns,
+        market,
         as_of=as_of,
         stress=settings.stress,
         window=settings.window,
@@ -145,6 +159,7 @@ def build_scenarios(
         sectors=market.sectors,
         complete_over=[each for each in (period, since and (since, as_of)) if each],
         holdings=holdings,
+        keep_zero_runs=settings.keep_zero_runs,
     )
     if settings.mean != "paper":
         estimate = means.trailing_mean if settings.mean == "trailing" else means.shrunk_mean

@@ -43,7 +43,8 @@ def test_costs_are_paid_on_what_is_traded():
     days.loc["2019-06-04":] = 0.0
     days.loc["2019-06-10", "A"] = 0.5
     days.loc["2019-07-05", "B"] = -0.2
-    equal = backtest(STUDY.replace(rule="none"), market(days), cost=0.01).tracks["Equal weight"]
+    study = STUDY.replace(rule="none", keep_zero_runs=True)
+    equal = backtest(study, market(days), cost=0.01).tracks["Equal weight"]
     # Buying costs 1%. A grows to 60% of 1.25, so July sells a tenth and buys a tenth. Then B loses a fifth.
     assert equal.decisions["turnover"].tolist() == pytest.approx([np.nan, 0.2], nan_ok=True)
     assert equal.decisions["cost"].tolist() == pytest.approx([0.01, 0.002])

@@ -5,7 +5,7 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.panels.data import loaded
-from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.market import Market
 from baselcore.market.gaps import CARRY_DAYS
@@ -30,6 +30,7 @@ def draw() -> None:
         placeholder="None",
     )
     _flags(loaded.flags(market), excluded)
+    controls.setting("keep_zero_runs")
     _left_out()
     _coverage(market)
 

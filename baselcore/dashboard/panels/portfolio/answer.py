@@ -4,7 +4,6 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import NEGLIGIBLE
 from baselcore.charts.portfolio import cap_chart
-from baselcore.dashboard import state
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.market.tickers import list_names
@@ -88,9 +87,11 @@ def binding(figures: Figures) -> None:
 
 
 def warnings(problem: Problem, solution: Solution) -> None:
-    view.warnings(solution.warnings)
-    left_out = [f"{ticker} was left out: {why}." for ticker, why in problem.scenarios.left_out.items()]
-    if notes := [*left_out, *state.market().notes]:
+    """Show the warnings. Those about the data may be many, so they go in an expander."""
+    scenarios = problem.scenarios
+    view.warnings(text for text in solution.warnings if text not in scenarios.warnings)
+    left_out = [f"{ticker} was left out: {why}." for ticker, why in scenarios.left_out.items()]
+    if notes := [*left_out, *scenarios.notes]:
         label = f"Stocks left out: {len(left_out)}" if left_out else f"Notes on the data: {len(notes)}"
         st.expander(label, icon=":material/info:").text("\n".join(notes))
 
