@@ -9,7 +9,7 @@ from baselcore import InputError, Study
 from baselcore.analysis.grid import grid
 from baselcore.dashboard.jobs import running
 from baselcore.dashboard.jobs.job import Job, Stage
-from baselcore.dashboard.panels.frontier.curves import Options
+from baselcore.dashboard.panels.frontier.curves import FrontierOptions
 from baselcore.dashboard.panels.solvers import growth
 from baselcore.dashboard.panels.what_if import sweeps
 from tests.dashboard.driving import change, open_page, run, study_of, text_of
@@ -103,7 +103,7 @@ def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch)
 
 def test_adopting_a_point_keeps_the_curves_and_a_new_limit_traces_them_again():
     app = open_page("what_if", **TINY)
-    app.session_state["frontier.options"] = Options(points=3)
+    app.session_state["frontier.options"] = FrontierOptions(points=3)
     run(show(app, "frontier").selectbox("frontier.curve").select("none"))
     run(app.slider("frontier.point").set_value(3))
     started = AtOnce.started
@@ -141,7 +141,7 @@ def test_a_sweep_takes_its_ends_in_display_units_and_refuses_reversed_ones():
 
 def test_timing_runs_wait_for_a_click_and_do_not_apply_to_the_smallest_trade():
     app = open_page("what_if", **TINY)
-    app.session_state["solvers.options"] = growth.Options(simulated=False)
+    app.session_state["solvers.options"] = growth.ScalingOptions(simulated=False)
     assert not charts(show(app, "solvers", "Time against size"))
     app.button("timing.start").click()
     show(app, "solvers", "Time against size")
