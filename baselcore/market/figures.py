@@ -10,6 +10,7 @@ from baselcore.market.holdings.columns import candidates
 from baselcore.market.holdings.headings import HOLDINGS, number_role
 from baselcore.market.holdings.kinds import is_total
 from baselcore.market.holdings.sheets import choose_tables
+from baselcore.market.holdings.symbols import listings
 from baselcore.market.holdings.tables import EXAMPLE, Table, find_tables
 from baselcore.market.reader.numbers import detect_mark, parse_numbers, refuse_text
 from baselcore.market.reader.words import clean_ticker
@@ -103,6 +104,7 @@ def _figures(table: Table, column: int, is_workbook: bool) -> dict[str, float]:
     figures, seen = {}, set()
     for at, value in enumerate(np.where(percent, numbers.values / 100, numbers.values)):
         code = clean_ticker(rows[at][1][table.identifier])
+        code = next(iter(listings(code)), code)
         if not code or np.isnan(value):
             raise InputError(f"{where(at)}: the {'number' if code else 'ticker'} is missing. {EXAMPLE}")
         if ticker_key(code) in seen:

@@ -18,6 +18,7 @@ from baselcore.study.data import by_ticker
 from baselcore.study.holdings import HoldingSettings, share_prices
 
 _NO_PRICES, _NO_HISTORY = "no prices in the data", "too little price history"
+_LOAD_PRICES = "Load their prices, from files or from Yahoo, and name each stock by its ticker or its ISIN."
 _MOST_NAMED = 25
 _QUOTE_TOLERANCE = 0.05
 
@@ -112,7 +113,8 @@ class Book:
         if not self.left_out:
             return ""
         largest = sorted(self.left_out, key=lambda each: -abs(each.notional or each.figure or 0.0))
-        money = f" ({show_money(self.value, self.currency)})" if self.value else ""
+        in_money = self.settings.holdings_unit != "weights"
+        money = f" ({show_money(self.kept.sum(), self.currency)})" if in_money else ""
         known = " whose value is known" if any(each.figure is None for each in largest) else ""
         kinds = {each.kind for each in largest}
         return (
@@ -198,7 +200,7 @@ def value_holdings(
     if stocks and held.empty:
         raise InputError(
             f"None of the stocks held ({list_names(stocks)}) has the prices needed. "
-            + ("Choose a later stress period." if young else "Load their prices, from files or from Yahoo."),
+            + ("Choose a later stress period." if young else _LOAD_PRICES),
             "stress" if young else "source",
             {"stress": "worst"} if young and getattr(settings, "stress", None) != "worst" else None,
         )

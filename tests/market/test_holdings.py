@@ -73,6 +73,31 @@ LAYOUTS = {
     "XOM UN Equity,Exxon,3000\nCash,,1000\n,,10000",
     "several dates": "As of,Ticker,Value\n2022-12-30,KO,6000\n2022-12-30,XOM,3000\n2022-12-30,Cash,1000\n"
     "2022-11-30,KO,1\n2022-11-30,HD,2",
+    "a company's figures": "Ticker,Enterprise Value,Value Score,Market Weight,Weight\nKO,5,50,50,60\n"
+    "XOM,5,50,50,30\nCash,,0,0,10",
+    "bloomberg": "Ticker,% Wgt (B),% Wgt (P)\nKO US Equity,50,60\nXOM US Equity,50,30\nUSD Curncy,0,10",
+    "net asset value": "Ticker,Net Asset Value,Shares\nKO,60,100\nXOM,100,30\nCash,1,1000",
+    "value in percent": "Ticker,Market Value %,Market Value\nKO,60,6000\nXOM,30,3000\nCash,10,1000",
+    "basis points": "Ticker,Weight (basis points)\nKO,6000\nXOM,3000\nCash,1000",
+    "pence": "Symbol,Quantity,Price,Currency\nKO,100,6000,GBp\nXOM,30,10000,GBp\nCash,1000,,GBP",
+    "pence in the heading": "Symbol,Units,Price (p)\nKO,100,6000\nXOM,30,10000\nCash,1000,",
+    "swedish": "Kortnamn;Volym;Marknadsvärde;GAV\nKO;100;6000,00;3\nXOM;30;3000,00;3\n"
+    "Likvida medel;;1000,00;",
+    "polish": "Symbol;Ilość;Wartość\nKO;100;6000,00\nXOM;30;3000,00\nGotówka;;1000,00\nRazem;;10000,00",
+    "portuguese": "Ativo;Quantidade;Valor de mercado\nKO;100;6.000,00\nXOM;30;3.000,00\nCaixa;;1.000,00",
+    "japanese": "銘柄コード,数量,評価額,評価損益\nKO,100,6000,1\nXOM,30,3000,2\n現金,,1000,\n合計,,10000,3",
+    "chinese": "代码,持仓数量,市值,盈亏\nKO,100,6000,1\nXOM,30,3000,2\n现金,,1000,\n合计,,10000,3",
+    "across the page": "KO,XOM,Cash\n0.6,0.3,0.1",
+    "lots below their stock": "Symbol,Quantity,Value\nKO,100,6000\n,50,3000\n,50,3000\nXOM,30,3000\n"
+    "Cash,,1000",
+    "a total for one stock": "Account,Symbol,Value\nA,KO,3600\nB,KO,2400\nTotal,KO,6000\nA,XOM,3000\n"
+    "A,Cash,1000",
+    "the whole on top": "Ticker,Weight\nPortfolio,100\nKO,60\nXOM,30\nCash,10",
+    "numbers in the footer": "Ticker,Value\nKO,6000\nXOM,3000\nCash,1000\n\nNumber of holdings,3\n"
+    "As of,2024-01-05",
+    "cash above the table": "Account,123\nCash balance,1000\n\nSymbol,Qty,Value\nKO,100,6000\nXOM,30,3000",
+    "cash out of its column": "Instrument,Qty,Mark,Net Liq\nKO,+100,60,$6000\nXOM,+30,100,$3000\n\n"
+    'Cash & Sweep Vehicle,"$1,000.00"',
     "no headings": "ko,0.6\nXOM,30%\ncash,0.1",
     "unknown headings": "Aktiekod,Andel\nKO,60\nXOM,30\nCash,10",
     "local currencies": "Ticker,Currency,Market Value,Weight\nKO,USD,6000,60\nXOM,JPY,450000,30\n"
@@ -231,3 +256,26 @@ def test_expected_returns_are_never_taken_from_holdings_or_past_returns():
     for headings in ("Weight,YTD Return", "Market Value,Return", "1Y Return,Price"):
         with pytest.raises(InputError, match="no column of expected returns"):
             parse_figures(f"Ticker,{headings}\nKO,1,0.3", expected_returns=True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"), [("Value (USD 000s)", 1e5), ("Market Value ($m)", 1e8), ("Kurswert TEUR", 1e5)]
+)
+def test_a_heading_gives_the_scale(heading, value):
+    held = read(f"Ticker,{heading}\nKO,60\nXOM,40")
+    assert held.value == value and "multiplied" in held.summary()
+
+
+@pytest.mark.parametrize("value", [600, 60000])
+def test_a_stock_quoted_in_pence_is_valued_in_pounds(value):
+    held = read(f"Ticker,Quantity,Price,Currency,Value\nBP.L,100,600,GBX,{value}\nCash,,,GBP,600")
+    assert (held.positions, held.currency, held.prices) == ({"BP.L": 600, "Cash": 600}, "GBP", {"BP.L": 6})
+
+
+def test_values_that_contradict_the_weights_are_a_warning():
+    (warning,) = read("Ticker,Value,Weight\nKO,800,60\nXOM,100,20\nHD,100,20").warnings
+    assert "makes KO 80.0% of the book, but “Weight” says 60.0%" in warning
+
+
+def test_expected_returns_may_be_given_by_isin():
+    assert parse_figures("ISIN,Expected return\nUS1912161007,5%", expected_returns=True) == {"KO": 0.05}

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from baselcore.errors import InputError
 from baselcore.market.holdings.currencies import currency_in
-from baselcore.market.holdings.headings import HOLDINGS, number_role, plain
+from baselcore.market.holdings.headings import HOLDINGS, number_role, plain, scale
 from baselcore.market.holdings.record import HoldingsOptions, HoldingsUnit
 from baselcore.market.holdings.tables import EXAMPLE, Table
 from baselcore.market.reader.numbers import are_missing, are_numbers, detect_mark, parse_numbers
@@ -29,7 +29,7 @@ _PREFERENCE = {
     "shares": ("quantity", "position", "amount"),
 }
 _LOCAL = re.compile(r"\b(local|locale|lokale?r?|native)\b")
-_OWN = re.compile(r"\b(market|mkt|current|portfolio|port|fund|base)\b|kurswert|marktwert")
+_OWN = re.compile(r"\b(market|mkt|current|portfolio|port|fund|base|total|p)\b|kurswert|marktwert")
 
 
 @dataclass(frozen=True)
@@ -114,11 +114,14 @@ def decimal_mark(table: Table, figures: Figures, stated: str | None) -> str:
 
 
 def values(table: Table, column: int | None, mark: str) -> np.ndarray:
-    """Return a column's numbers, with NaN where there is none. A `%` sign divides by 100."""
+    """Return a column's numbers, with NaN where there is none. A `%` sign divides by 100.
+
+    A heading such as `Value (USD 000)` gives the scale.
+    """
     if column is None:
         return np.full(len(table.rows), np.nan)
     numbers = parse_numbers(pa.array(table.cells(column), pa.string()), mark)
-    return np.where(numbers.percent, numbers.values / 100, numbers.values)
+    return np.where(numbers.percent, numbers.values / 100, numbers.values * scale(table.headings[column]))
 
 
 def _mark(table: Table, columns: list[int], point_is_usual: bool) -> str:
@@ -136,7 +139,7 @@ def _unit(table: Table, column: int) -> HoldingsUnit | None:
     role = number_role(table.headings[column])
     if numbers and all("%" in cell for cell in numbers):
         return "weights"
-    if any(map(currency_in, numbers)) or (role != "quantity" and currency_in(table.headings[column])):
+    if role != "quantity" and any(map(currency_in, [*numbers, table.headings[column]])):
         return "weights" if role == "weight" else "amounts"
     # Beside a price, some brokers' Amount is a number of shares.
     return None if role == "amount" and with_role(table, "price") else _UNITS.get(role)

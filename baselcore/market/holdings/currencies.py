@@ -8,13 +8,14 @@ CURRENCIES = (
 """The codes of the common currencies, as alternatives for a regular expression."""
 
 _CURRENCY = re.compile(rf"(?<![A-Z])(?:{CURRENCIES})(?![A-Z])|(?:[ACR]|HK)?\$|[€£¥]")
+_PENCE = re.compile(r"GBp|\(p\)|\b[Pp]ence\b")
 _SIGNS = {"€": "EUR", "£": "GBP", "A$": "AUD", "C$": "CAD", "R$": "BRL", "HK$": "HKD"}
 _SHARED_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"), "¥": ("JPY", "CNY")}
 
 
 def currency_in(text: str) -> str:
     """Return the currency that some text names, or an empty string. `$` and `¥` stay signs, not codes."""
-    found = _CURRENCY.search(text.replace("GBp", "GBX").upper())
+    found = _CURRENCY.search(_PENCE.sub(" GBX ", text).upper())
     return _SIGNS.get(found[0], found[0]) if found else ""
 
 

@@ -10,7 +10,7 @@ STOCK, CASH = "stock", "cash"
 _TICKER = re.compile(r"[A-Z0-9]{1,6}([./ -][A-Z]{1,2})?")
 _TOTAL = re.compile(
     r"\b((sub|grand ?)?totals?|totale|totales|totaux|(sub)?totaal|(gesamt|zwischen)?summe|gesamt\w*|insgesamt"
-    r"|suma|somme)\b|^(sum|net assets?( value)?|(portfolio|account) value"
+    r"|suma|somme|summa|totalt|razem|合計|合计|总计)\b|^(sum|net assets?( value)?|(portfolio|account) value"
     r"|net liquidation( value)?|depotwert)$"
 )
 _CASH = re.compile(
@@ -20,7 +20,8 @@ _CASH = re.compile(
     r"|^(pending activity|u ?s dollars?|euros?|pound sterling|net (other|current) assets.*)$"
     r"|^(bar(geld|mittel|bestand)|kasse|liquiditat|(konto)?guthaben|verrechnungskonto|geldmarkt\w*"
     r"|liquidites?|(solde )?especes|tresorerie|efectivo|liquidez|tesoreria|liquidita|contanti?|cassa|kas"
-    r"|contanten|liquide middelen|liquiditeiten|geldrekening|short term reserves)\b"
+    r"|contanten|liquide middelen|liquiditeiten|geldrekening|short term reserves"
+    r"|caixa|likvida medel|kontanter|gotowka|現金|现金)\b"
 )
 # The first pattern that is found in an asset class decides: `Equity and Index Options` are options.
 _CLASSES = {
@@ -40,6 +41,10 @@ _OPTION = re.compile(
 )
 _FUTURE = re.compile(r"^/[A-Z0-9]+$|=F$| COMDTY$|\bE-?MINI\b|\bFUT(URES?)?\b.*\d|\d.*\bFUT(URES?)?$")
 _BOND = re.compile(r"\d ?%.*(\d[/.-]\d|\b20\d\d\b|\bDUE\b)|\d \d\d/\d\d/\d\d| (GOVT|CORP)\b.*\d\d/\d\d")
+_MONEY_FUND_SYMBOL = re.compile(r"[A-Z]{3}XX|\w+\*\*")
+_MONEY_FUND = re.compile(
+    r"\bMONEY (MARKET|MKT|FUND)\b|\bLIQUIDITY FUND\b|\b(TRSY|TREASURY) OBLIG\w* (INST|FUND)"
+)
 _TREASURY = re.compile(r"\bTREAS(URY)?\b.*\b(BILLS?|NOTES?|NTS?|BONDS?|BDS?)\b|\bT-BILL")
 
 
@@ -65,8 +70,8 @@ def position_kind(symbol: str, name: str, stated: str) -> str:
     """Return what a row holds, from its symbol in capitals, its name and the kind that the file states."""
     texts = symbol, name.upper()
     is_fund = is_ticker(symbol) and bool(re.search(r"\b(ETF|FUND|FD)\b", texts[1]))
-    if re.fullmatch(r"[A-Z]{3}XX|\w+\*\*", symbol):
-        return CASH  # These are the symbols of money-market funds.
+    if _MONEY_FUND_SYMBOL.fullmatch(symbol) or (_MONEY_FUND.search(texts[1]) and "ETF" not in texts[1]):
+        return CASH
     if stated and stated != STOCK and not (stated == "bond" and is_fund):
         return stated
     if is_fund:
@@ -78,7 +83,9 @@ def position_kind(symbol: str, name: str, stated: str) -> str:
         return STOCK
     if symbol == "CASH" and name and not _CASH.search(plain(name)):
         return STOCK
-    if re.fullmatch(CURRENCIES, symbol) or (_CASH.search(plain(symbol)) and symbol not in ("KAS", "EURO")):
+    if re.fullmatch(rf"({CURRENCIES})( CURNCY|=X)?", symbol) or (
+        _CASH.search(plain(symbol)) and symbol not in ("KAS", "EURO")
+    ):
         return CASH
     if not is_ticker(symbol) and _CASH.search(plain(name)):
         return CASH

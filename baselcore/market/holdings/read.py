@@ -9,6 +9,7 @@ from pathlib import Path
 from baselcore.errors import InputError
 from baselcore.market.bounds import check_bytes
 from baselcore.market.holdings import kinds
+from baselcore.market.holdings.line import SKIPPED, Line
 from baselcore.market.holdings.record import (
     CASH_NAME,
     Holdings,
@@ -16,7 +17,6 @@ from baselcore.market.holdings.record import (
     HoldingsUnit,
     OtherPosition,
 )
-from baselcore.market.holdings.rows import SKIPPED, Line
 from baselcore.market.holdings.sections import Section, common_unit, read_sections
 from baselcore.market.holdings.sheets import choose_tables, parts, section_name
 from baselcore.market.holdings.tables import EXAMPLE, Table, find_tables

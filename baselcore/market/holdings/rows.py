@@ -2,8 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -13,45 +11,14 @@ from baselcore.market.holdings import kinds
 from baselcore.market.holdings.columns import Figures, values, with_role
 from baselcore.market.holdings.currencies import currency_in
 from baselcore.market.holdings.headings import plain, text_role
+from baselcore.market.holdings.line import LOT, TEXT, TOTAL, Line
 from baselcore.market.holdings.symbols import listings
 from baselcore.market.holdings.tables import EXAMPLE, Table
+from baselcore.market.holdings.totals import mark_repeats
 from baselcore.market.reader.numbers import are_missing, parse_numbers, refuse_text
 from baselcore.market.reader.words import clean_ticker
-from baselcore.market.sp500 import SECTORS
-
-TOTAL, TEXT, LOT, EARLIER = "total", "text", "lot", "earlier"
-SKIPPED = {
-    TOTAL: "totals",
-    TEXT: "text without a position",
-    LOT: "lots of a position that has a summary row",
-    EARLIER: "holdings of an earlier date",
-}
-"""The kinds of row that are not positions, each with its description."""
 
 _NUMBERS = ("quantity", "price", "weight", "notional", "rate", "multiplier")
-_GROUPS = {plain(sector) for sector in SECTORS} | {"technology", "healthcare", "equity", "equities", "stocks"}
-
-
-@dataclass
-class Line:
-    """One row. `kind` is a kind of position or a key of `SKIPPED`. A number that is not given is NaN."""
-
-    row: int
-    name: str
-    kind: str
-    figure: float
-    currency: str = ""
-    isin: str = ""
-    date: str = ""
-    price: float = math.nan
-    quantity: float = math.nan
-    weight: float = math.nan
-    notional: float = math.nan
-    rate: float = math.nan
-
-    @property
-    def is_position(self) -> bool:
-        return self.kind not in SKIPPED
 
 
 def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
@@ -64,6 +31,7 @@ def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
     classes = _classes(texts)
     has_summaries = "summary" in map(plain, texts["detail"])
     section = _title_kind(table.section)
+    price_heading = "".join(table.headings[at] for at in with_role(table, "price")[:1])
     lines = []
     for at, (row, cells) in enumerate(table.rows):
         number = {role: float(column[at]) for role, column in numbers.items()}
@@ -76,6 +44,9 @@ def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
         is_lone = sum(map(bool, cells)) == 1
         if is_lone and (_title_kind("".join(cells)) or not kinds.is_ticker(labels[at])):
             section = _title_kind("".join(cells))
+        is_cash = kinds.position_kind(symbol, text["name"], "") == kinds.CASH
+        if is_cash and math.isnan(line.figure) and figures.unit == "amounts" and math.isnan(line.weight):
+            line.figure = _lone_number(cells, mark)  # A cash line need not keep to the columns.
         if _is_total(table, cells, labels[at], text, number):
             line.kind = TOTAL
         elif has_summaries and plain(text["detail"]) == "lot":
@@ -86,8 +57,11 @@ def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
             line.kind = kinds.position_kind(symbol, text["name"], classes[at] or section)
             _identify(line, labels[at], text)
             _value(line, figures, number, text["side"])
+            if figures.unit == "amounts":
+                _pence_to_pounds(line, figures, price_heading)
         lines.append(line)
-    _mark_subtotals(lines, labels)
+    mark_repeats(table, lines, labels)
+    _mark_footer(table, lines, labels)
     _check(table, figures, mark, lines)
     return lines
 
@@ -163,32 +137,42 @@ def _value(line: Line, figures: Figures, number: dict[str, float], side: str) ->
         line.figure *= number["price"] * size
     elif figures.unit == "shares" and not is_listed:
         line.figure = math.nan
-    if number["quantity"] < 0 or plain(side) in ("short", "s", "sell"):
+    if (number["quantity"] < 0 and line.kind != kinds.CASH) or plain(side) in ("short", "s", "sell"):
         line.figure, line.quantity = -abs(line.figure), -abs(line.quantity)
 
 
-def _mark_subtotals(lines: list[Line], labels: list[str]) -> None:
-    """Mark each row without a ticker whose figure is the sum of the rows above it or of those below it."""
-    valued = [pair for pair in zip(lines, labels, strict=True) if not math.isnan(pair[0].figure)]
-    is_group = [not line.name or plain(line.name) in _GROUPS or line.kind == TOTAL for line, _ in valued]
-    for at, (line, label) in enumerate(valued):
-        if line.kind == TOTAL or not (is_group[at] or label == "SUM"):
-            continue
-        start = next((each + 1 for each in reversed(range(at)) if is_group[each]), 0)
-        end = next((each for each in range(at + 1, len(valued)) if is_group[each]), len(valued))
-        runs = [valued[:at], valued[start:at], valued[at + 1 : end], valued[at + 1 :]]
-        if label == "SUM":
-            runs = [valued[:at]] if at == len(valued) - 1 > 1 else []
-        for run in runs:
-            held = [each for each, _ in run if each.is_position]
-            stocks = [each for each in held if each.kind == kinds.STOCK]
-            if any(part and adds_up(part, line.figure) for part in (held, stocks)):
-                line.kind = TOTAL
+def _mark_footer(table: Table, lines: list[Line], labels: list[str]) -> None:
+    """Mark as text the phrases, such as `Number of holdings`, after a gap or a total below the tickers."""
+    if text_role(table.headings[table.identifier]) != "ticker":
+        return
+    for at in reversed(range(1, len(lines))):
+        line, above = lines[at], lines[at - 1]
+        is_phrase = bool(re.search(r"[a-z] [a-z]|:$", labels[at])) and math.isnan(line.quantity)
+        if line.is_position and not (line.kind == kinds.STOCK and is_phrase):
+            return
+        if above.kind == TOTAL or line.row > above.row + 1:
+            for each in lines[at:]:
+                each.kind = TEXT if each.is_position else each.kind
 
 
-def adds_up(lines: Sequence[Line], total: float) -> bool:
-    """Return whether the lines' figures add up to a total, give or take rounding."""
-    return math.isclose(float(np.nansum([line.figure for line in lines])), total, rel_tol=1e-3)
+def _lone_number(cells: list[str], mark: str) -> float:
+    """Return the only number in a row, or NaN if it has none or several."""
+    numbers = parse_numbers(pa.array(cells, pa.string()), mark)
+    found = numbers.values[~np.isnan(numbers.values) & ~numbers.percent]
+    return float(found[0]) if len(found) == 1 else math.nan
+
+
+def _pence_to_pounds(line: Line, figures: Figures, price_heading: str) -> None:
+    """Give in pounds the amount and the price of a stock that is quoted in pence."""
+    if "GBX" not in (line.currency, currency_in(price_heading)) or line.kind == kinds.CASH:
+        return
+    line.price /= 100
+    pounds = line.price * line.quantity
+    # Brokers quote the price in pence, and the value in either unit.
+    if figures.price is not None or math.isclose(line.figure, 100 * pounds, rel_tol=0.01):
+        line.figure, line.currency = line.figure / 100, "GBP"
+    elif math.isclose(line.figure, pounds, rel_tol=0.01):
+        line.currency = "GBP"
 
 
 def _check(table: Table, figures: Figures, mark: str, lines: list[Line]) -> None:

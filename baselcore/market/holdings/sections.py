@@ -11,13 +11,23 @@ from baselcore.errors import InputError
 from baselcore.market.holdings import kinds
 from baselcore.market.holdings.columns import Figures, choose_figures, decimal_mark, with_role
 from baselcore.market.holdings.currencies import currency_in
-from baselcore.market.holdings.headings import number_role, plain
+from baselcore.market.holdings.headings import number_role, plain, scale
+from baselcore.market.holdings.line import EARLIER, TOTAL, Line
 from baselcore.market.holdings.record import HoldingsOptions, HoldingsUnit, is_whole
-from baselcore.market.holdings.rows import EARLIER, TOTAL, Line, adds_up, read_lines
+from baselcore.market.holdings.rows import read_lines
 from baselcore.market.holdings.sheets import section_name
 from baselcore.market.holdings.tables import Table
+from baselcore.market.holdings.totals import adds_up
 from baselcore.market.reader.numbers import parse_numbers
 from baselcore.market.tickers import list_names
+
+_WEIGHT_TOLERANCE = 0.02
+_CONTRADICTIONS = {
+    ("value", "shares"),
+    ("weight", "shares"),
+    ("quantity", "weights"),
+    ("quantity", "amounts"),
+}
 
 
 @dataclass
@@ -50,10 +60,14 @@ def read_sections(tables: list[Table], options: HoldingsOptions) -> list[Section
             "holdings_sheet",
         )
     first = sections[0]
-    if first.table.cash and first.figures.unit != "weights":
+    lists_cash = any(line.kind == kinds.CASH for section in sections for line in section.positions)
+    is_apart = first.table.is_statement or not lists_cash
+    if first.table.cash and is_apart and first.figures.unit in ("amounts", "shares"):
         row, cell = first.table.cash
-        amount = float(parse_numbers(pa.array([cell]), "point").values[0])
-        first.lines.append(Line(row, "the statement's cash balance", kinds.CASH, amount))
+        mark = decimal_mark(first.table, first.figures, options.holdings_decimal_mark)
+        amount = float(parse_numbers(pa.array([cell]), mark).values[0])
+        if not math.isnan(amount):
+            first.lines.append(Line(row, "the stated cash balance", kinds.CASH, amount))
     return sections
 
 
@@ -94,20 +108,16 @@ def _read(table: Table, figures: Figures, options: HoldingsOptions) -> Section:
     elif figures.price is None and len({line.currency for line in section.lines} - {""}) < 2:
         _check_totals(section)
     role = number_role(table.headings[figures.column])
+    if options.holdings_column is None and section.figures.unit == "amounts":
+        _check_weights(section)
+    if (factor := scale(table.headings[section.figures.column])) != 1:
+        section.notes.append(f"The figures were multiplied by {factor:,.10g}, as their heading says.")
     if (role, options.holdings_unit) in _CONTRADICTIONS:
         section.warnings.append(
             f"“{figures.label(table)}” was read as {options.holdings_unit}, as asked, though its heading "
             "suggests otherwise."
         )
     return section
-
-
-_CONTRADICTIONS = {
-    ("value", "shares"),
-    ("weight", "shares"),
-    ("quantity", "weights"),
-    ("quantity", "amounts"),
-}
 
 
 def _sum(lines: list[Line]) -> float:
@@ -188,9 +198,25 @@ def _check_totals(section: Section) -> None:
     above = [line for line in held if line.row < last.row]
     starts = [0, *(line.row for line in totals[:-1])]
     runs = [held, *([line for line in above if line.row > start] for start in starts)]
+    runs.append([line for line in held if line.name == last.name])
     is_heading = not above or any(line.row > last.row for line in held)
     if not any(adds_up(run, last.figure) for run in runs) and not (is_heading and len(totals) > 1):
         section.warnings.append(
             f"{section.table.where}, row {last.row} gives a total of {last.figure:,.10g}, but the positions "
             f"add up to {_sum(held):,.10g}. Check that the file is complete."
+        )
+
+
+def _check_weights(section: Section) -> None:
+    """Warn if the amounts are not in proportion to the table's own weights, where those make a whole."""
+    table, held = section.table, section.positions
+    columns, total, whole = with_role(table, "weight"), _sum(held), sum(line.weight for line in held)
+    if len(columns) != 1 or not total or not is_whole(whole):
+        return
+    worst = max(held, key=lambda line: abs(line.figure / total - line.weight / whole))
+    if abs(worst.figure / total - worst.weight / whole) > _WEIGHT_TOLERANCE:
+        section.warnings.append(
+            f"“{section.figures.label(table)}” makes {worst.name:.40} {worst.figure / total:.1%} of the "
+            f"book, but “{table.label(columns[0])}” says {worst.weight / whole:.1%}. The first was read. "
+            "If the second is right, choose that column."
         )

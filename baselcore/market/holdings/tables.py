@@ -11,6 +11,7 @@ import pyarrow as pa
 from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_STOCKS
 from baselcore.market.holdings.headings import HOLDINGS, IDENTIFIERS, number_role, plain, text_role
+from baselcore.market.holdings.kinds import is_ticker
 from baselcore.market.reader.decode import decode
 from baselcore.market.reader.numbers import are_missing, are_numbers
 from baselcore.market.reader.options import ReadOptions
@@ -20,6 +21,7 @@ EXAMPLE = "Give a ticker and one number on each line, such as KO, 6.5%."
 _MOST_ROWS = 4 * MAX_STOCKS + 100  # a stock may have several lots
 _MOST_COLUMNS = 200
 _FIGURE_ROLES = (*HOLDINGS, "expected", "return")
+_CASH_BALANCE = re.compile(r"(total |net )?cash( balance|( and)?( cash)? (equivalents|investments))?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,8 @@ class Table:
     """Some rows under one row of headings. The headings are empty strings if the table has none.
 
     `file` is the file's name, `sheet` the name of the workbook's sheet, and `section` the title of this part
-    of the sheet. A statement in sections also gives `base_currency` and `cash`, the row and the amount of
-    its cash balance.
+    of the sheet. `cash` is the row and the amount of a cash balance that the file states outside the table.
+    A statement in sections also gives `base_currency`.
     """
 
     file: str
@@ -98,7 +100,11 @@ def find_tables(name: str, content: bytes, decimal_mark: str | None = None) -> l
             continue
         title = sheet.label if sheet.label != name else ""
         blank = Table(name, title, "", [], [], sheet.point_is_usual)
-        tables += list(_statement(blank, rows)) or list(_sections(blank, rows)) or list(_list(blank, rows))
+        tables += (
+            list(_statement(blank, rows))
+            or list(_sections(blank, rows))
+            or list(_list(blank, _upright(rows)))
+        )
     if too_large and not any(map(has_known_headings, tables)):
         raise InputError(f"{too_large[0]} is too large for a list of up to {MAX_STOCKS:,} tickers. {EXAMPLE}")
     if not tables:
@@ -173,7 +179,26 @@ def _sections(blank: Table, rows: list[Row]) -> Iterator[Table]:
         number, headings = rows[top]
         table = replace(blank, section=title, headings=headings, rows=rows[top + 1 : end], heading_row=number)
         if table.rows and (table.numeric or len(tops) == 1):
-            yield table
+            yield replace(table, cash=_cash_above(rows[: tops[0]]))
+
+
+def _cash_above(rows: list[Row]) -> tuple[int, str] | None:
+    """Return the row and the amount of a cash balance that is stated above the first table."""
+    for number, cells in rows:
+        label, *rest = filter(None, cells)
+        if _CASH_BALANCE.fullmatch(plain(label)) and len(rest) == 1 and "%" not in rest[0]:
+            return number, rest[0]
+    return None
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """Turn a row of tickers above a row of numbers into a list. Return any other rows as they are."""
+    if len(rows) != 2 or not are_numbers(rows[1][1]).all():
+        return rows
+    (_, tickers), (number, figures) = rows
+    if not all(map(is_ticker, map(str.upper, tickers))) or are_numbers(tickers).any():
+        return rows
+    return [(number, list(pair)) for pair in zip(tickers, figures, strict=True)]
 
 
 def _list(blank: Table, rows: list[Row]) -> Iterator[Table]:
