@@ -59,13 +59,6 @@ class HoldingSettings(Settings):
             return {**values, "holdings_file": None}
         return values
 
-    def holdings_summary(self) -> str:
-        """Return what was understood of the holdings file, or an empty string if there is no file."""
-        file = self.holdings_file
-        if file is None:
-            return ""
-        return file.model_copy(update={"unit": self.holdings_unit}).summary()
-
 
 def share_prices(market: Market, tickers: list[str], as_of: date | None) -> pd.Series:
     """Return each stock's last price up to the as-of date: its quoted close, or else its adjusted one."""

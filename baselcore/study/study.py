@@ -208,6 +208,14 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
             return value_holdings(self, market, self.as_of, list(scenarios.left_out))
         return book
 
+    def holdings_summary(self) -> str:
+        """Return what was understood of a holdings file and assumed of cash, in lines. It may be empty."""
+        file = self.holdings_file
+        lines = [file.model_copy(update={"unit": self.holdings_unit}).summary()] if file else []
+        if self.cash_rate is None and cash_names(self, ()):
+            lines.append("No cash rate is given, so cash earns nothing. The proposal may hold cash too.")
+        return "\n".join(lines)
+
     def current_weights(self, market: Market) -> dict[str, float] | None:
         """Return the holdings that can be modelled, as weights that sum to one, or None without any."""
         book = self.book(market)

@@ -24,7 +24,7 @@ def is_whole(total: float) -> bool:
 def show_money(amount: float, currency: str | None) -> str:
     """Return an amount with its currency's sign before it, or with its code after it."""
     if currency and not currency.isalpha():
-        return f"{'-' * (amount < 0)}{currency}{abs(amount):,.2f}"
+        return f"{'-' if amount < 0 else ''}{currency}{abs(amount):,.2f}"
     return f"{amount:,.2f} {currency or ''}".strip()
 
 

@@ -7,6 +7,7 @@ from baselcore.analysis.portfolio import holdings, trades_from_holdings
 from baselcore.charts.portfolio import trades_chart
 from baselcore.dashboard import state
 from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.markup import escape
 from baselcore.model import Figures, Problem, Solution
 from baselcore.reports.columns import labelled
 
@@ -18,6 +19,8 @@ def weights(problem: Problem, figures: Figures) -> None:
 def trades(figures: Figures) -> None:
     """What to buy and sell to get from the current holdings to a portfolio."""
     listed = trades_from_holdings(state.study(), state.market(), figures.weights)
+    if summary := state.study().holdings_summary():
+        st.caption(escape(" ".join(summary.splitlines())))
     if listed is None or listed.empty:
         st.caption("There is nothing to trade.")
         return
