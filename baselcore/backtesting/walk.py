@@ -36,7 +36,8 @@ class Step:
     """A decision, and the days until the next one.
 
     `figures` is its row in the table of decisions. `sold` are the stocks that had to go for lack of history,
-    and `waived` the stocks and sectors whose limits could not apply.
+    and `waived` the stocks and sectors whose limits could not apply. `left_out` are all the stocks that
+    lacked the history to be chosen.
     """
 
     date: pd.Timestamp
@@ -45,6 +46,7 @@ class Step:
     drift: Drift
     sold: tuple[str, ...]
     waived: tuple[str, ...]
+    left_out: tuple[str, ...]
 
 
 def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
@@ -69,7 +71,7 @@ def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
         first = returns.index.get_loc(day) + 1 - study.window
         cash_return = (study.cash_rate or 0.0) / TRADING_DAYS
         after = drift(weights, returns.iloc[first:].loc[:until], study.window, cash_return)
-        yield Step(day, weights, figures, after, sold, tuple(waived))
+        yield Step(day, weights, figures, after, sold, tuple(waived), tuple(problem.scenarios.left_out))
         if after.weights is None:
             return
         held = after.weights

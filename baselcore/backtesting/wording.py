@@ -1,5 +1,6 @@
 """Sentences that describe a backtest: its result, its overfitting and its assumptions."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -114,7 +115,16 @@ def notes(result: Backtest) -> list[str]:
         f"Realised VaR and CVaR rest on the worst {np.ceil(tail_days):.0f} of {days:,} days, so they are "
         "rough.": tail_days < _FEW_TAIL_DAYS,
     }
-    return [note for note, applies in applying.items() if applies]
+    return [*(note for note, applies in applying.items() if applies), *_left_out(result)]
+
+
+def _left_out(result: Backtest) -> list[str]:
+    """Name the stocks that the study could not choose on some dates."""
+    steps = next(iter(result.tracks.values())).steps
+    counts = Counter(ticker for step in steps for ticker in step.left_out)
+    names = [f"{ticker} ({count} of {len(steps)} dates)" for ticker, count in counts.items()]
+    cause = "Left out for missing history, or for a long run of zero returns"
+    return [f"{cause}: {list_names(names, len(names))}."] if names else []
 
 
 def _optimises(track: Track, measure: str) -> bool:

@@ -45,7 +45,8 @@ def command(
         solution = study.solve(problem, progress=lambda step: update(0, None, f"({step.phase})"))
     book = study.book(market, scenarios)
     for warning in (*(book.warnings() if book else ()), *solution.warnings):
-        console.note(f"Warning: {warning}")
+        if warning not in scenarios.warnings:  # Those were printed before the solve.
+            console.note(f"Warning: {warning}")
     if as_json:
         console.print_json(solution_document(study, market, problem, solution))
     elif solution.figures:

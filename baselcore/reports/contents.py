@@ -76,7 +76,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     return Contents(
         f"{market.name}: {len(scenarios.tickers)} assets, as of {scenarios.as_of}",
         f"{solution.message} (Solver {solution.solver}, status {solution.status}.)",
-        solution.warnings,
+        tuple(text for text in solution.warnings if text not in scenarios.warnings),  # Those are in `notes`.
         tuple(dict.fromkeys(notes)),
         {title: table for title, table in tables.items() if not table.empty},
         shown and shown.weights,

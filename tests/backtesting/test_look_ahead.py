@@ -88,3 +88,19 @@ def test_shares_are_valued_on_the_first_date():
     prices = stocks.prices.loc["2019-06-03", ["A", "E"]]
     opening = own(backtest(study, stocks, end="2019-06-20")).weights.iloc[0]
     assert opening[["A", "E"]].tolist() == pytest.approx((prices / prices.sum()).tolist(), abs=1e-7)
+
+
+def test_a_run_of_zeros_counts_only_once_it_is_long():
+    history = returns()
+    history.loc["2020-01-20":, "B"] = 0.0  # On the second decision, this run is 11 days old.
+    result = backtest(STUDY, market(history), start="2020-01-02", end="2020-03-05")
+    assert own(result).decisions["stocks"].tolist() == [5, 5, 4]
+    assert "B (1 of 3 dates)" in result._repr_html_()
+
+
+def test_zeros_before_a_listing_are_not_bought_as_cash():
+    history = returns().assign(CASH=0.0)
+    history.loc[:"2020-02-14", "B"] = 0.0
+    result = own(backtest(STUDY, market(history), start="2020-01-02", end="2020-03-05"))
+    assert result.decisions["stocks"].tolist() == [5, 5, 5]
+    assert all("B" not in step.weights and "CASH" in step.weights for step in result.steps)

@@ -122,6 +122,19 @@ def test_markup_in_a_ticker_stays_text(prices):
     assert "[/]XOM" in text
 
 
+def test_a_run_of_zeros_is_named_once_and_a_flag_keeps_it(tmp_path):
+    table = bc.sample_returns().loc[:"2010", ["KO", "XOM", "JNJ"]].asfreq("D", fill_value=0.0)
+    table.loc[:"2009", "XOM"] = 0.0
+    table.to_csv(tmp_path / "returns.csv")
+    flags = "solve", *SMALL, "--prices", tmp_path / "returns.csv", "--json", "--rule", "none"
+    result = run(*flags, "--html", tmp_path / "report.html")
+    assert set(json.loads(result.stdout)["weights"]) == {"KO", "JNJ"}
+    for text in (result.stdout, result.stderr, (tmp_path / "report.html").read_text(encoding="utf-8")):
+        assert text.count("Dropped ") == 1
+    assert result.stderr.count("XOM: its return is exactly zero") == 1
+    assert "XOM was kept" in run(*flags, "--keep-zero-runs").stderr
+
+
 def test_notes_go_to_standard_error(tmp_path):
     table = (1 + bc.sample_returns().loc[:"2010", ["KO", "XOM", "JNJ"]]).cumprod() * 50
     table.loc[:"2009", "XOM"] = np.nan
