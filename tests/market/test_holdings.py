@@ -98,6 +98,8 @@ LAYOUTS = {
     "cash above the table": "Account,123\nCash balance,1000\n\nSymbol,Qty,Value\nKO,100,6000\nXOM,30,3000",
     "cash out of its column": "Instrument,Qty,Mark,Net Liq\nKO,+100,60,$6000\nXOM,+30,100,$3000\n\n"
     'Cash & Sweep Vehicle,"$1,000.00"',
+    "every column summed": "Symbol,Qty,Price,Value\nKO,100,60,6000\nXOM,30,100,3000\nCash,,,1000\n"
+    "Total,130,160,10000",
     "no headings": "ko,0.6\nXOM,30%\ncash,0.1",
     "unknown headings": "Aktiekod,Andel\nKO,60\nXOM,30\nCash,10",
     "local currencies": "Ticker,Currency,Market Value,Weight\nKO,USD,6000,60\nXOM,JPY,450000,30\n"

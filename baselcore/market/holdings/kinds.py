@@ -41,7 +41,7 @@ _OPTION = re.compile(
 )
 _FUTURE = re.compile(r"^/[A-Z0-9]+$|=F$| COMDTY$|\bE-?MINI\b|\bFUT(URES?)?\b.*\d|\d.*\bFUT(URES?)?$")
 _BOND = re.compile(r"\d ?%.*(\d[/.-]\d|\b20\d\d\b|\bDUE\b)|\d \d\d/\d\d/\d\d| (GOVT|CORP)\b.*\d\d/\d\d")
-_MONEY_FUND_SYMBOL = re.compile(r"[A-Z]{3}XX|\w+\*\*")
+_MONEY_FUND_SYMBOL = re.compile(r"[A-Z]{3}XX\**|(CORE|FCASH|Q[A-Z]{4})\*\*")
 _MONEY_FUND = re.compile(
     r"\bMONEY (MARKET|MKT|FUND)\b|\bLIQUIDITY FUND\b|\b(TRSY|TREASURY) OBLIG\w* (INST|FUND)"
 )

@@ -99,7 +99,8 @@ def _is_total(
     table: Table, cells: list[str], label: str, text: dict[str, str], number: dict[str, float]
 ) -> bool:
     """A company may be called Total, but it then has a code, or a quantity and a price."""
-    if listings(text["isin"]) or not math.isnan(number["quantity"] * number["price"]):
+    is_priced = not math.isnan(number["quantity"] * number["price"])
+    if listings(text["isin"]) or (is_priced and plain(label) not in ("total", "totals", "grand total")):
         return False
     if label and text_role(table.headings[table.identifier]) == "name":
         return kinds.is_total(label) and not re.search(r"(?i)\b(fund|etf|s\.?[ae]|inc)\b", label)

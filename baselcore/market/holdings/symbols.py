@@ -42,7 +42,7 @@ def find_tickers(names: Sequence[str], isins: Mapping[str, str], known: Sequence
     exact, by_key = set(known), {ticker_key(ticker): ticker for ticker in known}
     found = {}
     for name in names:
-        bare, isin = _US_LISTING.sub("", name), isins.get(name, "")
+        bare, isin = _US_LISTING.sub("", name.rstrip("*")), isins.get(name, "")
         spellings = [name, bare, isin, *listings(isin)]
         with_class = f"{bare[:-1]}-{bare[-1:]}"
         if sector_of(with_class) != UNKNOWN_SECTOR:
