@@ -4,6 +4,7 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.data.loaded import if_ready
 from baselcore.dashboard.panels.mandate import holdings_file
 from baselcore.dashboard.panels.portfolio import answer, tables
 from baselcore.dashboard.widgets import controls, view
@@ -15,6 +16,7 @@ from baselcore.units import Unit
 
 
 def entry() -> None:
+    """Draw the controls that set the holdings, and name the positions that are left out."""
     study = state.study()
     left, right = st.columns(2)
     with left:
@@ -25,6 +27,8 @@ def entry() -> None:
         unused = not study.holdings and study.turnover_limit is None
         controls.setting("turnover_limit", placeholder="No limit", disabled=unused)
     holdings_file.uploader("Or upload a broker's or a fund's export")
+    if book := if_ready(lambda: study.book(state.market(), state.scenarios())):
+        view.warnings(book.warnings())
     with st.container(horizontal=True):
         st.button("Start from equal weights", key="holdings.equal", on_click=_equal_weights)
         if study.holdings:

@@ -12,6 +12,7 @@ from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Mandate
 from baselcore.risk import CASH
+from baselcore.study.book import cash_names
 
 
 def every_stock() -> None:
@@ -23,7 +24,10 @@ def every_stock() -> None:
                 "placeholder": "No limit" if floor < 0 else "100",
                 "label": "Gross exposure limit, %",
             },
-            "cash_rate": {"placeholder": "No cash", "label": "Cash rate, % a year"},
+            "cash_rate": {
+                "placeholder": "0" if cash_names(state.study(), ()) else "No cash",
+                "label": "Cash rate, % a year",
+            },
         },
     )
     for row in rows:
@@ -42,7 +46,7 @@ def by_name() -> None:
         sectors = state.market().sectors
     except InputError:
         sectors = {}
-    if state.study().cash_rate is not None:
+    if state.study().cash_rate is not None or cash_names(state.study(), ()):
         sectors = {**sectors, CASH: "Cash"}
     _ranges("stock_limits", sectors)
     _ranges("sector_limits", sorted(set(sectors.values())))

@@ -24,11 +24,13 @@ def trades(figures: Figures) -> None:
     if listed is None or listed.empty:
         st.caption("There is nothing to trade.")
         return
-    left, right = st.columns([2, 3], gap="large")
-    with left:
-        view.chart(trades_chart(listed["trade"]), "trades", "The largest purchases and sales")
-    with right:
+    # With prices and shares, the table needs the whole width.
+    is_wide = "shares" in listed
+    chart, table = reversed([st.container(), st.container()]) if is_wide else st.columns([2, 3], gap="large")
+    with table:
         _table(listed, "trades")
+    with chart:
+        view.chart(trades_chart(listed["trade"]), "trades", "The largest purchases and sales")
 
 
 def reports(problem: Problem, solution: Solution) -> None:
