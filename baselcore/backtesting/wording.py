@@ -101,6 +101,9 @@ def notes(result: Backtest) -> list[str]:
             study.own_means
         ),
         f"The current holdings are taken to be those of {result.dates[0].date()}.": bool(study.holdings),
+        "Any options, futures, bonds and stocks without prices in the holdings file are left out.": bool(
+            study.holdings_file
+        ),
         "Shares are valued at that day's prices in the data, which may be adjusted for later splits.": bool(
             study.holdings and study.holdings_unit == "shares"
         ),

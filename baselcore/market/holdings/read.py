@@ -12,6 +12,7 @@ from baselcore.market.holdings import kinds
 from baselcore.market.holdings.line import SKIPPED, Line
 from baselcore.market.holdings.record import (
     CASH_NAME,
+    DecimalMark,
     Holdings,
     HoldingsOptions,
     HoldingsUnit,
@@ -29,7 +30,7 @@ def read_holdings(
     column: str | None = None,
     sheet: str | None = None,
     unit: HoldingsUnit | None = None,
-    decimal_mark: str | None = None,
+    decimal_mark: DecimalMark | None = None,
 ) -> Holdings:
     r"""Read the holdings in a fund's or a broker's export, or in a plain list.
 

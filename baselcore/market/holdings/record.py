@@ -7,6 +7,7 @@ from pydantic import Field
 from baselcore.settings import Settings
 
 HoldingsUnit = Literal["weights", "amounts", "shares"]
+DecimalMark = Literal["point", "comma"]
 
 CASH_NAME = "Cash"
 """The name under which a file's cash and money-market lines are added up."""
@@ -41,7 +42,7 @@ class HoldingsOptions(Settings):
         title="Holdings sheet",
         description="The sheet of the workbook, or the section of the statement, that lists the holdings.",
     )
-    holdings_decimal_mark: Literal["point", "comma"] | None = Field(
+    holdings_decimal_mark: DecimalMark | None = Field(
         default=None,
         title="Decimal mark of the holdings",
         description="Whether the holdings file writes one and a half as 1.5 or 1,5.",

@@ -12,6 +12,7 @@ from baselcore.errors import InputError
 from baselcore.market.bounds import MAX_STOCKS
 from baselcore.market.holdings.headings import HOLDINGS, IDENTIFIERS, number_role, plain, text_role
 from baselcore.market.holdings.kinds import is_ticker
+from baselcore.market.holdings.record import DecimalMark
 from baselcore.market.reader.decode import decode
 from baselcore.market.reader.numbers import are_missing, are_numbers
 from baselcore.market.reader.options import ReadOptions
@@ -89,7 +90,7 @@ class Table:
         return [at for at in found if at > 0 or not is_index]
 
 
-def find_tables(name: str, content: bytes, decimal_mark: str | None = None) -> list[Table]:
+def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = None) -> list[Table]:
     """Return every table of a file that may list securities with figures, in the file's order."""
     options = ReadOptions(decimal_mark=decimal_mark or "auto")
     tables, too_large = [], []

@@ -14,6 +14,7 @@ from baselcore.market.files import SUFFIXES
 from baselcore.market.holdings import Holdings, HoldingsOptions, holdings_choices, parse_holdings
 
 _AUTOMATIC = "Automatic"
+_LONG_SUMMARY = 800  # characters, above which it scrolls
 _UPLOAD = "holdings.upload"
 _COUNT = "holdings.uploads"
 
@@ -54,7 +55,8 @@ def uploader(label: str, key: str = "holdings") -> None:
         _choices(upload, key)
     if summary := study.holdings_summary():
         first, *notes = summary.splitlines()
-        st.info("  \n".join([escape(first), *(f":small[{escape(note)}]" for note in notes)]))
+        with st.container(height=300 if len(summary) > _LONG_SUMMARY else "content", border=False):
+            st.info("  \n".join([escape(first), *(f":small[{escape(note)}]" for note in notes)]))
 
 
 def _choices(upload: _Upload, key: str) -> None:

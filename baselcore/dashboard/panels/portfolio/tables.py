@@ -20,7 +20,8 @@ def trades(figures: Figures) -> None:
     """What to buy and sell to get from the current holdings to a portfolio."""
     listed = trades_from_holdings(state.study(), state.market(), figures.weights)
     if summary := state.study().holdings_summary():
-        st.caption(escape(" ".join(summary.splitlines())))
+        first, *notes = map(escape, summary.splitlines())
+        st.caption(first, help="  \n".join(notes) or None)
     if listed is None or listed.empty:
         st.caption("There is nothing to trade.")
         return
