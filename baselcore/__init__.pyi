@@ -35,6 +35,7 @@ from .risk import FRTB as FRTB
 from .risk import Basel2 as Basel2
 from .risk import Basel3 as Basel3
 from .risk import Basel25 as Basel25
+from .risk import ConvexMeasure as ConvexMeasure
 from .risk import CVaR as CVaR
 from .risk import Scenarios as Scenarios
 from .risk import VaR as VaR

@@ -15,7 +15,7 @@ from baselcore.analysis.portfolio import Weights, holdings
 from baselcore.errors import InputError
 from baselcore.model import Problem
 from baselcore.risk import MEASURES, Array, CVaR, Measure, Scenarios, VaR
-from baselcore.risk.charge import Charge
+from baselcore.risk.charge import terms_of
 from baselcore.risk.terms import Term
 from baselcore.units import Unit
 
@@ -63,7 +63,7 @@ class Capital:
     """A portfolio's capital charge. The charges of `parts`, `days`, `stocks` and `sectors` each sum to it.
 
     A stock's charge is its Euler contribution: its weight times the charge's slope in that weight. A hedge's
-    is negative.
+    is negative. A rule that is not built from VaR or CVaR has no `parts`, `days` or `windows`.
     """
 
     rule: Measure
@@ -72,7 +72,7 @@ class Capital:
 
     @property
     def total(self) -> float:
-        return sum(part.charge for part in self.parts)
+        return float(sum(part.charge for part in self.parts) if self.parts else self.stocks["charge"].sum())
 
     @property
     def sectors(self) -> pd.DataFrame:
@@ -80,7 +80,7 @@ class Capital:
 
     @property
     def days(self) -> pd.DataFrame:
-        return _greatest_first(pd.concat(part.days for part in self.parts))
+        return _greatest_first(pd.concat(part.days for part in self.parts)) if self.parts else pd.DataFrame()
 
     @property
     def sides(self) -> pd.DataFrame:
@@ -95,7 +95,7 @@ class Capital:
 
     @property
     def windows(self) -> pd.DataFrame:
-        return pd.concat(part.windows for part in self.parts)
+        return pd.concat(part.windows for part in self.parts) if self.parts else pd.DataFrame()
 
 
 def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
@@ -127,17 +127,17 @@ def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
     """
     require_scenarios(scenarios, "explain")
     stocks = holdings(scenarios, weights)[["sector", "weight"]]
-    gauge = rule.on(scenarios.subset(list(stocks.index)))
-    if not isinstance(gauge, Charge):
+    formula = rule.on(scenarios.subset(list(stocks.index)))
+    if not (rule.is_rule or terms_of(formula)):
         raise InputError(f"{rule.label} is not a capital rule. Give one such as Basel3().", "rule")
     held = stocks["weight"].to_numpy()
-    parts = tuple(_part(term.in_worst_period(held), held) for term in gauge.terms)
-    return Capital(rule, parts, _greatest_first(stocks.assign(charge=gauge.contributions(held))))
+    parts = tuple(_part(term.in_worst_period(held), held) for term in terms_of(formula))
+    return Capital(rule, parts, _greatest_first(stocks.assign(charge=formula.contributions(held))))
 
 
 def rules_beside(problem: Problem) -> dict[str, Measure]:
     """Return every rule by name, with the problem's parameters or else its defaults at the same horizon."""
-    own = {measure.name: measure for measure in (*problem.gauges, problem.rule) if measure}
+    own = {measure.name: measure for measure in (*problem.formulas, problem.rule) if measure}
     horizon = {"horizon": getattr(problem.rule, "horizon", None)}
     return {
         name: own.get(name) or kind.from_settings(horizon) for name, kind in MEASURES.items() if kind.is_rule
@@ -161,12 +161,12 @@ def under_rules(
     subset, rows = scenarios.subset(list(held.index)), {}
     for rule in rules:
         try:
-            gauge = rule.on(subset)
+            formula = rule.on(subset)
         except InputError as error:
             capital, span, note = np.nan, "", f"Not computed. {error}"
         else:
-            spans = (_span(run.dates) for run in gauge.in_worst_period(held.to_numpy()).runs)
-            capital, span, note = gauge.value(held.to_numpy()), " and ".join(spans), rule.leaves_out
+            spans = (_span(run.dates) for run in formula.in_worst_period(held.to_numpy()).windows)
+            capital, span, note = formula.value(held.to_numpy()), " and ".join(spans), rule.leaves_out
         row = {"rule": rule.label, "capital": capital, **(in_money(capital, value) if value else {})}
         rows[rule.name] = row | {"settings": settings_of(rule), "period": span, "note": note}
     return pd.DataFrame.from_dict(rows, orient="index")

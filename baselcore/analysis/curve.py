@@ -10,7 +10,7 @@ import pandas as pd
 
 from baselcore.model import Cap, Conflict, Figures, LimitUse, NegativeReturn, Problem, Solution, Status
 from baselcore.model.limits import TOLERANCE
-from baselcore.risk.charge import Spread
+from baselcore.risk.variance import SampleVariance
 from baselcore.study.goal import NO_RULE
 
 Solver = Callable[[Problem, pd.Series | None], Solution]
@@ -149,10 +149,10 @@ def _solve_min_risk_end(problem: Problem, solve: Solver) -> FrontierPoint | Fail
     least = _point(problem, solve(problem, None))
     if isinstance(least, Failure):
         return least
-    measure, gauge = next(iter(problem.gauges.items()))
+    measure, formula = next(iter(problem.formulas.items()))
     ceiling = least.risk
-    if isinstance(gauge, Spread):
-        if not _has_riskless_swap(gauge):
+    if isinstance(formula, SampleVariance):
+        if not _has_riskless_swap(formula):
             return least
         # At exactly the least variance the allowed set has no interior, which solvers cannot work with.
         ceiling += TOLERANCE * max(least.risk, problem.least_size(measure))
@@ -166,7 +166,7 @@ def _solve_min_risk_end(problem: Problem, solve: Solver) -> FrontierPoint | Fail
     return least
 
 
-def _has_riskless_swap(variance: Spread) -> bool:
+def _has_riskless_swap(variance: SampleVariance) -> bool:
     """Return whether some trade leaves every demeaned daily loss unchanged, so that optima can tie."""
     moves = variance.sample.returns - variance.sample.returns.mean(axis=0)
     rows = np.vstack([moves, np.full(moves.shape[1], np.abs(moves).max() or 1)])

@@ -77,10 +77,10 @@ def capital_figures(problem: Problem, weights: pd.Series) -> dict[str, float]:
     """Return capital before and after the trade, and its limit, with NaN where there is none."""
     if (rule := problem.rule) is None:
         return dict.fromkeys(("capital_before", "capital", "capital_limit"), np.nan)
-    gauge = problem.gauges[rule]
+    formula = problem.formulas[rule]
     return {
-        "capital_before": np.nan if problem.held is None else gauge.value(problem.held),
-        "capital": gauge.value(problem.scenarios.align(weights)),
+        "capital_before": np.nan if problem.held is None else formula.value(problem.held),
+        "capital": formula.value(problem.scenarios.align(weights)),
         "capital_limit": next((cap.limit for cap in problem.caps if cap.measure == rule), np.nan),
     }
 

@@ -34,7 +34,7 @@ def print_solution(
         say("\nNo trade is needed.")
     elif trades is not None:
         _print_frame("To trade", trades)
-    rules = [measure for measure in problem.gauges if measure.is_rule]
+    rules = [measure for measure in problem.formulas if measure.is_rule]
     if rules:
         say("\n".join(["", *(f"{rule.label}: {rule.leaves_out}" for rule in rules), DISCLAIMER]))
 
@@ -45,7 +45,7 @@ def _print_figures(problem: Problem, figures: Figures, value: float | None) -> N
         columns["Current holdings"] = Figures.of(problem, problem.held)
     returns = (_figure(each.expected_return, Unit.ANNUAL_RETURN) for each in columns.values())
     rows = [["Expected return", Unit.ANNUAL_RETURN, *returns]]
-    for measure, name in distinct_labels(problem.gauges).items():
+    for measure, name in distinct_labels(problem.formulas).items():
         amounts = [measure.value(problem.scenarios, each.weights) for each in columns.values()]
         label = f"{'Capital' if measure.is_rule else 'Risk'}: {name}"
         rows.append([label, measure.unit, *(_figure(amount, measure.unit) for amount in amounts)])

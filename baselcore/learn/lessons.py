@@ -41,8 +41,10 @@ def crash_prone_pair() -> Scenarios:
 def mixes(alpha: float) -> pd.DataFrame:
     """The `var` and `cvar` of the crash-prone pair, by the weight of the second stock."""
     shares = np.arange(101) / 100
-    gauges = {measure.name: measure(alpha).on(crash_prone_pair()) for measure in (VaR, CVaR)}
-    values = {name: [gauge.value(np.array([1 - b, b])) for b in shares] for name, gauge in gauges.items()}
+    formulas = {measure.name: measure(alpha).on(crash_prone_pair()) for measure in (VaR, CVaR)}
+    values = {
+        name: [formula.value(np.array([1 - b, b])) for b in shares] for name, formula in formulas.items()
+    }
     return pd.DataFrame(values, shares)
 
 

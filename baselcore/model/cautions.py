@@ -9,16 +9,18 @@ from baselcore.market.zero_runs import kept_note
 from baselcore.model.problem import Problem
 from baselcore.model.stress_periods import understated_charges
 from baselcore.risk import Array
-from baselcore.risk.charge import Charge
+from baselcore.risk.charge import terms_of
 
 _LATE_START = timedelta(days=60)
 
 
 def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
     """Return the warnings about a problem and, if it has an answer, about those weights."""
-    scenarios, found = problem.scenarios, understated_charges(problem, weights)
+    scenarios, found = problem.scenarios, [*problem.warnings, *understated_charges(problem, weights)]
     tickers = np.array(scenarios.tickers)[scenarios.is_stock]
-    days = min((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=len(tickers))
+    days = min(
+        (run.days for formula in problem.formulas.values() for run in formula.windows), default=len(tickers)
+    )
     if len(tickers) > days:
         found.append(
             f"There are more stocks ({len(tickers):,}) than days to measure them on ({days:,}), so the "
@@ -40,13 +42,13 @@ def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
         found.append(
             f"{list_names(pairs, 3)} have identical returns, so the split between them is arbitrary."
         )
-    for measure, gauge in problem.gauges.items():
-        if isinstance(gauge, Charge) and any(len(term.rank_weights) == 1 for term in gauge.terms):
+    for measure, formula in problem.formulas.items():
+        if any(len(term.rank_weights) == 1 for term in terms_of(formula)):
             found.append(
                 f"At this confidence level the tail of {measure.label} is under one day, so it is the worst "
                 "single loss. Lower the level or use more days."
             )
-        if measure.since and (first := gauge.runs[0].dates[0].date()) > measure.since + _LATE_START:
+        if measure.since and (first := formula.windows[0].dates[0].date()) > measure.since + _LATE_START:
             found.append(
                 f"{measure.label} looks back to {measure.since}, but this data gives it days only from "
                 f"{first}. It may miss a worse period, and understate capital."

@@ -14,7 +14,25 @@ Range = tuple[float | None, float | None]
 
 
 class Mandate(Settings):
-    """Limits on the weights, which always sum to one. With none, the portfolio is long-only."""
+    """Limits on the weights, which always sum to one. With none, the portfolio is long-only.
+
+    Parameters
+    ----------
+    min_weight, max_weight : float, optional
+        The least and greatest weight of each stock, as decimals. A negative least allows short selling.
+    stock_limits, sector_limits : dict, optional
+        A pair (least, greatest) for each ticker or sector. Either end may be None.
+    gross_limit : float, optional
+        The most that long plus short positions may add up to. 1.6 is a 130/30 portfolio.
+    turnover_limit : float, optional
+        The most that purchases plus sales may add up to, as a share of the portfolio.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.Mandate(max_weight=0.1, sector_limits={"Energy": (None, 0.05)}).max_weight
+    0.1
+    """
 
     min_weight: Annotated[float | None, Unit.PORTFOLIO] = Field(
         default=None,

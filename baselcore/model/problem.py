@@ -1,7 +1,7 @@
 """The one shape that all the models share: an objective under a list of limits."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -12,23 +12,44 @@ import numpy as np
 from baselcore.errors import InputError
 from baselcore.model.limits import Kind, Limit
 from baselcore.model.mandate import Mandate
-from baselcore.risk import Array, Measure, Scenarios
-from baselcore.risk.charge import Gauge
+from baselcore.risk import Array, Formula, Measure, Scenarios
+from baselcore.risk.formula import LossFormula
+from baselcore.risk.objective import Objective
 from baselcore.units import Unit
 
 
 @dataclass(frozen=True)
-class NegativeReturn:
-    """Minimising this maximises the expected return. Results give the return itself."""
+class NegativeReturn(Objective):
+    """The objective that maximises expected return. Results give the return itself, as a daily decimal.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> problem = bc.Problem(scenarios, bc.NegativeReturn(), caps=[bc.Cap(bc.Basel3(), 0.27)])
+    >>> print(f"{252 * bc.solve(problem).objective:.1%} a year")
+    11.1% a year
+    """
 
     label = "Expected return"
     unit = Unit.ANNUAL_RETURN
     convex = True
+    sense = -1
 
 
 @dataclass(frozen=True)
-class Turnover:
-    """Purchases plus sales from the current holdings. Minimising this finds the smallest trade."""
+class Turnover(Objective):
+    """The objective that finds the smallest trade: purchases plus sales, as a share of the portfolio.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> mandate = bc.Mandate(max_weight=0.4)
+    >>> problem = bc.Problem(scenarios, bc.Turnover(), mandate=mandate, holdings={"KO": 0.5, "XOM": 0.5})
+    >>> print(f"{bc.solve(problem).objective:.0%}")
+    40%
+    """
 
     label = "Turnover"
     unit = Unit.PORTFOLIO
@@ -37,7 +58,21 @@ class Turnover:
 
 @dataclass(frozen=True)
 class Cap:
-    """A measure may be at most `limit`."""
+    """An upper limit on a measure of risk or capital.
+
+    Parameters
+    ----------
+    measure : Measure
+        A rule such as `Basel3()`, a risk measure such as `CVaR()`, or a `ConvexMeasure` of your own.
+    limit : float
+        Its greatest value, as a decimal: 0.27 is capital of 27%, and 0.03 is a daily loss of 3%.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.Cap(bc.CVaR(0.99), 0.03)
+    Cap(measure=CVaR(alpha=0.99), limit=0.03)
+    """
 
     measure: Measure
     limit: float
@@ -50,31 +85,77 @@ class Cap:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `minimize` over weights u that sum to one, with μ'u >= `min_return`, under caps and a mandate.
+    """Minimise an objective over weights that sum to one, under a target return, caps and a mandate.
 
-    `holdings` are the current weights by ticker, from which turnover is counted.
+    Parameters
+    ----------
+    scenarios : Scenarios
+        The returns, from `Scenarios.from_returns`.
+    minimize : objective
+        A measure, `NegativeReturn()`, `Turnover()`, or a weighted sum such as `CVaR() + 10 * Variance()`.
+    min_return : float, optional
+        The least expected return, as a daily decimal: 9% a year is `0.09 / 252`.
+    caps : sequence of Cap
+        Upper limits on any measures.
+    mandate : Mandate
+        Limits on the weights. By default the portfolio is long-only.
+    holdings : mapping, optional
+        The current weights by ticker, from which turnover is counted.
+    warnings : sequence of str
+        Sentences about the inputs, which the solution repeats in its own `warnings`.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> caps = [bc.Cap(bc.Basel3(), 0.27)]
+    >>> problem = bc.Problem(scenarios, bc.CVaR() + 10 * bc.Variance(), 0.05 / 252, caps)
+    >>> print(bc.solve(problem).status)
+    optimal
     """
 
     scenarios: Scenarios
-    minimize: Measure | NegativeReturn | Turnover
+    minimize: Objective
     min_return: float | None = None
     caps: Sequence[Cap] = ()
     mandate: Mandate = field(default_factory=Mandate)
     holdings: Mapping[str, float] | None = None
+    warnings: Sequence[str] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "caps", tuple(self.caps))
-        if not isinstance(self.minimize, Measure | NegativeReturn | Turnover):
-            raise InputError(f"{self.minimize!r:.60} cannot be minimised. Give a measure such as CVaR(0.99).")
+        self._check_types()
         if self.min_return is not None:
             _check_finite("The target return", self.min_return)
-        trades = isinstance(self.minimize, Turnover) or self.mandate.turnover_limit is not None
+        trades = self.mandate.turnover_limit is not None
+        trades |= any(isinstance(term, Turnover) for _, term in self.minimize.summands)
         if trades and self.held is None:
             raise InputError("Turnover is counted from current holdings. Enter those first.", "holdings")
         if self.held is not None and abs(self.held.sum() - 1) > 1e-6:
             raise InputError(f"The holdings sum to {self.held.sum():.2%}. Give weights that sum to 100%.")
         # Building these finds an unknown ticker or sector, or missing history, before any solve.
-        _ = self.bounds, self.sector_members, self.gauges
+        _ = self.bounds, self.sector_members, self.formulas
+
+    def _check_types(self) -> None:
+        """Accept a single cap and a mandate as a mapping, and refuse other wrong types."""
+        if not isinstance(self.scenarios, Scenarios):
+            raise InputError(
+                f"A Problem takes Scenarios, not a {type(self.scenarios).__name__}. For a table of daily "
+                "returns, call Problem(Scenarios.from_returns(returns), CVaR())."
+            )
+        if not isinstance(self.minimize, Objective):
+            raise InputError(f"{self.minimize!r:.60} cannot be minimised. Give a measure such as CVaR(0.99).")
+        caps = tuple(self.caps) if isinstance(self.caps, Iterable) else (self.caps,)
+        if not all(isinstance(cap, Cap) for cap in caps):
+            raise InputError(
+                f"The caps cannot be {self.caps!r:.60}. Give a list such as [Cap(Basel3(), 0.27)]."
+            )
+        mandate = Mandate(**self.mandate) if isinstance(self.mandate, Mapping) else self.mandate
+        if not isinstance(mandate, Mandate):
+            raise InputError(
+                f"The mandate cannot be {mandate!r:.60}. Give one such as Mandate(max_weight=0.1)."
+            )
+        object.__setattr__(self, "caps", caps)
+        object.__setattr__(self, "mandate", mandate)
 
     @cached_property
     def held(self) -> Array | None:
@@ -90,40 +171,56 @@ class Problem:
         return self.mandate.sector_members(self.scenarios)
 
     @cached_property
-    def gauges(self) -> dict[Measure, Gauge]:
-        """The formula of each measure in the problem."""
-        measures = [self.minimize, *(cap.measure for cap in self.caps)]
-        return {measure: measure.on(self.scenarios) for measure in measures if isinstance(measure, Measure)}
+    def formulas(self) -> dict[Measure, Formula]:
+        """The formula of each measure in the objective, and then in the caps."""
+        measures = [*(term for _, term in self.minimize.summands), *(cap.measure for cap in self.caps)]
+        pairs = [
+            (each, each.checked_formula(self.scenarios)) for each in measures if isinstance(each, Measure)
+        ]
+        return dict(pairs)
+
+    def formula(self, measure: Measure) -> Formula:
+        """Return the formula of any measure on this problem's scenarios."""
+        return self.formulas.get(measure) or measure.on(self.scenarios)
 
     @property
     def convex(self) -> bool:
-        return all(measure.convex for measure in self.gauges)
+        return all(measure.convex for measure in self.formulas)
 
     @property
     def sense(self) -> int:
         """What to multiply the reported objective by to get the quantity minimised."""
-        return -1 if isinstance(self.minimize, NegativeReturn) else 1
+        return self.minimize.sense
 
     @property
     def risk_measure(self) -> Measure | None:
         """What a result calls its risk: the measure minimised or, if there is none, the first one capped."""
-        return next(iter(self.gauges), None)
+        return next(iter(self.formulas), None)
 
     @property
     def rule(self) -> Measure | None:
         """What a result calls its capital: the first rule that is capped, or else a rule minimised."""
-        return next((m for m in [*(cap.measure for cap in self.caps), *self.gauges] if m.is_rule), None)
+        return next((m for m in [*(cap.measure for cap in self.caps), *self.formulas] if m.is_rule), None)
 
     @cached_property
     def typical_return(self) -> float:
         """The size of a daily return in this market. Tolerances near zero are shares of it."""
         return float(np.abs(self.scenarios.normal.returns[-20:]).mean()) or 0.01
 
-    def least_size(self, quantity: Measure | NegativeReturn | Turnover) -> float:
-        """A value of `quantity` that is as good as zero, and below which errors are absolute."""
-        if isinstance(quantity, Turnover):
-            return 1e-2
-        return 1e-2 * self.typical_return ** (2 if quantity.unit is Unit.VARIANCE else 1)
+    def least_size(self, quantity: Objective) -> float:
+        """Return 1% of a typical value of `quantity`. Below that, errors are measured absolutely."""
+        return 1e-2 * sum(weight * self._typical(term) for weight, term in quantity.summands)
+
+    def _typical(self, term: Objective) -> float:
+        if isinstance(term, Turnover):
+            return 1.0
+        typical = self.typical_return ** (2 if term.unit is Unit.VARIANCE else 1)
+        if isinstance(term, Measure) and not isinstance(formula := self.formula(term), LossFormula):
+            # A user's measure may be far smaller than a return, as a fourth moment is.
+            assets = len(self.scenarios.tickers)
+            portfolios = np.full(assets, 1 / assets), np.eye(1, assets)[0]
+            return min(typical, max(abs(formula.value(each)) for each in portfolios)) or typical
+        return typical
 
     @cached_property
     def limits(self) -> tuple[Limit, ...]:
@@ -145,10 +242,13 @@ class Problem:
         return tuple(limits)
 
     def objective(self, weights: Array) -> float:
-        """The objective as it is reported: risk, expected return or turnover."""
-        if isinstance(self.minimize, Measure):
-            return self.gauges[self.minimize].value(weights)
-        return self.turnover(weights) if self.sense > 0 else float(self.scenarios.mean @ weights)
+        """Return the objective as it is reported, so that an expected return alone is not negated."""
+        return self.sense * sum(weight * self._term(term, weights) for weight, term in self.minimize.summands)
+
+    def _term(self, term: Objective, weights: Array) -> float:
+        if isinstance(term, Measure):
+            return self.formulas[term].value(weights)
+        return self.turnover(weights) if isinstance(term, Turnover) else -float(self.scenarios.mean @ weights)
 
     def turnover(self, weights: Array) -> float:
         return float(np.abs(weights - self.held).sum())
@@ -157,7 +257,7 @@ class Problem:
         """The quantity that `limit` bounds, for a portfolio."""
         match limit.kind:
             case Kind.CAP if limit.measure is not None:
-                return self.gauges[limit.measure].value(weights)
+                return self.formulas[limit.measure].value(weights)
             case Kind.RETURN:
                 return float(self.scenarios.mean @ weights)
             case Kind.SECTOR_MIN | Kind.SECTOR_MAX:

@@ -7,6 +7,7 @@ from typing import Self
 
 import pandas as pd
 
+from baselcore.display import Summarised
 from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
 from baselcore.model.problem import Problem
 from baselcore.model.stress_periods import stress_period
@@ -15,7 +16,14 @@ from baselcore.risk.stress import Period
 
 
 class Status(StrEnum):
-    """What a result may claim."""
+    """What a result may claim.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.Study(rule="basel3", c0=0.01).solve().status is bc.Status.INFEASIBLE
+    True
+    """
 
     OPTIMAL = "optimal"
     """Meets every limit, and is proved best to a relative 1e-6."""
@@ -30,7 +38,14 @@ class Status(StrEnum):
 
 
 class Stop(StrEnum):
-    """Why a run ended."""
+    """Why a run ended.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> bc.solve(bc.Study().problem(), cancel=lambda: True).stop is bc.Stop.CANCELLED
+    True
+    """
 
     CONVERGED = "converged"
     ITERATIONS = "iterations"
@@ -76,7 +91,7 @@ class Figures:
         shadow_prices: Mapping[Limit, float] | None = None,
     ) -> Self:
         vector = problem.scenarios.align(weights)
-        values = {measure: gauge.value(vector) for measure, gauge in problem.gauges.items()}
+        values = {measure: formula.value(vector) for measure, formula in problem.formulas.items()}
         prices = shadow_prices or {}
         return cls(
             pd.Series(vector, problem.scenarios.history.columns.rename("ticker"), name="weight"),
@@ -87,7 +102,7 @@ class Figures:
             None if problem.held is None else problem.turnover(vector),
             problem.violation(vector),
             tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
-            problem.rule and stress_period(problem, problem.rule, vector),
+            None if problem.rule is None else stress_period(problem, problem.rule, vector),
         )
 
     @property
@@ -96,14 +111,38 @@ class Figures:
         return max([0.0, *(use.limit.excess(use.value) for use in self.limits if use.limit.measure)])
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The answer to a problem. Figures are daily decimals, and None where there is no portfolio.
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Summarised):
+    """The answer to a problem. Its figures are daily decimals, and None where there is no portfolio.
 
-    `bound` is a proved limit on the objective: none can be lower or, for the greatest return, higher.
-    `conflicts` are the limits that stand in the way, and `nearest` the closest miss, where nothing fits.
-    `adm` is the ADM's own iterate before the finish. `seconds` is the whole solve, and `phases` its parts.
-    Shadow prices are `local` where the problem is not convex: they hold while the same days are the worst.
+    Attributes
+    ----------
+    weights : Series or None
+        The portfolio, by ticker. Every other figure is computed from it.
+    status : Status
+        What the result may claim. `message` says it in a sentence, and `stop` says why the run ended.
+    objective, risk, capital, expected_return : float or None
+        The quantity optimised, the first measure, the first rule's charge, and the mean daily return.
+    limits : tuple
+        Each limit, with the amount used and its shadow price. If `local` is True the problem is not convex,
+        and the shadow prices hold only while the same days are the worst.
+    bound, gap : float or None
+        A proved bound on the objective of any portfolio, and the objective's relative distance from it.
+    conflicts : tuple
+        If nothing fits: the limits that stand in the way, and what would work. `nearest` is the closest miss.
+    warnings : tuple of str
+        What was assumed or left out.
+    adm : Figures or None
+        The ADM's own iterate, from before the exact phase.
+    seconds : float
+        The time of the whole solve. `phases` divides it up, and `history` lists the steps.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> solution = bc.Study(rule="basel3", c0=0.3).solve()
+    >>> print(solution.summary()["status"], f"{solution.capital:.0%}")
+    optimal 30%
     """
 
     solver: str
@@ -119,9 +158,28 @@ class Solution:
     iterations: int = 0
     seconds: float = 0.0
     phases: Mapping[str, float] = field(default_factory=dict)
-    history: tuple[Iteration, ...] = field(default=(), repr=False)
+    history: tuple[Iteration, ...] = ()
     warnings: tuple[str, ...] = ()
-    _runners_up: tuple[str, ...] = field(default=(), repr=False)  # stocks for a warm start to try first
+    _entering: tuple[str, ...] = ()  # the stocks that a warm start adds to its working set first
+
+    def summary(self) -> pd.Series:
+        """Return the status, the main figures and the use of each limit. Figures are daily decimals."""
+        names = ("solver", "objective", "bound", "gap", "expected_return", "risk", "capital")
+        rows = {"status": str(self.status), **{name: getattr(self, name) for name in names}}
+        if self.figures:
+            rows |= {"turnover": self.figures.turnover, "positions": int((self.figures.weights != 0).sum())}
+        for use in self.limits:
+            rows[f"{use.limit.label} of {use.limit.unit.show(use.limit.bound)}"] = use.standing
+        rows["seconds"] = self.seconds
+        return pd.Series({name: value for name, value in rows.items() if value is not None}, name="solution")
+
+    def _headline(self) -> str:
+        if self.figures is None:
+            return str(self.status)
+        return f"{self.status}, objective {self.objective:.6g}, {(self.figures.weights != 0).sum()} positions"
+
+    def _notes(self) -> tuple[str, ...]:
+        return (self.message, *self.warnings)
 
     @property
     def meets_limits(self) -> bool:

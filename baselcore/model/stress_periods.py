@@ -6,7 +6,7 @@ import numpy as np
 
 from baselcore.model.problem import Problem
 from baselcore.risk import Array, Measure, Scenarios
-from baselcore.risk.charge import Charge
+from baselcore.risk.charge import Charge, terms_of
 from baselcore.risk.stress import Period, every_period, span
 from baselcore.risk.terms import Term
 from baselcore.units import TRADING_DAYS
@@ -38,7 +38,7 @@ def describe_stress(scenarios: Scenarios) -> str:
 def describe_worst_periods(problem: Problem, weights: Array) -> str:
     """Name each rule's worst period for a portfolio and for the holdings. Empty if the period is fixed."""
     text = ""
-    for rule in problem.gauges if problem.scenarios.seeks_worst_stress else ():
+    for rule in problem.formulas if problem.scenarios.seeks_worst_stress else ():
         if period := stress_period(problem, rule, weights):
             held = None if problem.held is None else stress_period(problem, rule, problem.held)
             text += " Its worst twelve months under {} are {} to {}".format(rule.label, *period)
@@ -50,7 +50,7 @@ def understated_charges(problem: Problem, weights: Array | None) -> list[str]:
     """Warn if a fixed stress period charges the portfolio or the holdings well below their worst."""
     portfolios = {"this portfolio": weights, "the current holdings": problem.held}
     found = []
-    for rule in () if problem.scenarios.seeks_worst_stress else problem.gauges:
+    for rule in () if problem.scenarios.seeks_worst_stress else problem.formulas:
         charges = [
             f"{name} {rule.unit.show(worst[0])} in {worst[1][0]} to {worst[1][1]}"
             for name, each in portfolios.items()
@@ -69,7 +69,7 @@ def _much_worse_period(problem: Problem, rule: Measure, weights: Array) -> tuple
     term = _stressed_term(problem, rule)
     if term is None or (searched := _over_history(problem.scenarios, term, weights)) is None:
         return None
-    charge = problem.gauges[rule].value(weights)
+    charge = problem.formulas[rule].value(weights)
     other_terms = charge - Charge((term,)).value(weights)
     worst = searched.in_worst_period(np.ones(1))
     greatest = other_terms + Charge((worst,)).value(np.ones(1))
@@ -88,6 +88,5 @@ def _over_history(scenarios: Scenarios, term: Term, weights: Array) -> Term | No
 
 
 def _stressed_term(problem: Problem, measure: Measure) -> Term | None:
-    gauge = problem.gauges[measure]
-    terms = gauge.terms if isinstance(gauge, Charge) else ()
+    terms = terms_of(problem.formulas[measure])
     return next((term for term in terms if term.windows is problem.scenarios.stressed), None)

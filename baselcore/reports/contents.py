@@ -95,8 +95,8 @@ def _figures(problem: Problem, figures: Figures, value: float | None) -> Iterato
         return f"{label}, {unit}", figure * unit.scale
 
     yield row("Expected return", Unit.ANNUAL_RETURN, figures.expected_return)
-    for measure, gauge in problem.gauges.items():
-        yield row(_named(measure), measure.unit, gauge.value(figures.weights.to_numpy()))
+    for measure, formula in problem.formulas.items():
+        yield row(_named(measure), measure.unit, formula.value(figures.weights.to_numpy()))
     if figures.turnover is not None:
         yield row("Turnover", Unit.PORTFOLIO, figures.turnover)
     if value:

@@ -1,5 +1,7 @@
 """Windows of returns, and the measures taken over them. A Basel rule is a measure."""
 
+from baselcore.risk.convex import ConvexMeasure
+from baselcore.risk.formula import Formula
 from baselcore.risk.measures import MEASURES, CVaR, Measure, VaR, Variance
 from baselcore.risk.rules import FRTB, Basel2, Basel3, Basel25
 from baselcore.risk.scenarios import CASH, Scenarios
@@ -14,6 +16,8 @@ __all__ = [
     "Basel3",
     "Basel25",
     "CVaR",
+    "ConvexMeasure",
+    "Formula",
     "Measure",
     "Scenarios",
     "VaR",

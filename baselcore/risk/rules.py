@@ -1,4 +1,4 @@
-"""The Basel rules, each a formula over per-window VaR or CVaR. A `horizon` of h days scales by √h."""
+"""The internal-model Basel rules. In their formulas, window 1 is the newest and s runs over the windows."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from baselcore.units import Unit
 DISCLAIMER = "These figures are for study and what-if analysis. They are not a regulatory filing."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule(Measure):
     """A measure whose value is capital, as a fraction of the portfolio's value."""
 
@@ -23,7 +23,24 @@ class Rule(Measure):
 
 @dataclass(frozen=True)
 class Basel2(Rule):
-    """max(VaR_1, k * mean VaR_s) over the normal windows."""
+    """Basel II capital: max(VaR_1, k * mean VaR_s) over the normal windows.
+
+    Parameters
+    ----------
+    alpha : float
+        The confidence level, between 0 and 1.
+    k : float
+        The multiplier on the mean over the normal windows.
+    horizon : int
+        The holding period in days. The charge is scaled by its square root.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> print(f"{bc.Basel2().value(scenarios, {'KO': 0.5, 'XOM': 0.5}):.1%} of the portfolio")
+    9.1% of the portfolio
+    """
 
     alpha: float = 0.99
     k: float = 3.0
@@ -40,7 +57,26 @@ class Basel2(Rule):
 
 @dataclass(frozen=True)
 class Basel25(Rule):
-    """Basel II, plus max(VaR_1, ell * mean VaR_s) over the stressed windows."""
+    """Basel 2.5 capital: Basel II, plus max(VaR_1, ell * mean VaR_s) over the stressed windows.
+
+    Parameters
+    ----------
+    alpha : float
+        The confidence level, between 0 and 1.
+    k : float
+        The multiplier on the mean over the normal windows.
+    ell : float
+        The multiplier on the mean over the stressed windows.
+    horizon : int
+        The holding period in days. The charge is scaled by its square root.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> print(f"{bc.Basel25().value(scenarios, {'KO': 0.5, 'XOM': 0.5}):.1%} of the portfolio")
+    25.8% of the portfolio
+    """
 
     alpha: float = 0.99
     k: float = 3.0
@@ -62,7 +98,24 @@ class Basel25(Rule):
 
 @dataclass(frozen=True)
 class Basel3(Rule):
-    """max(CVaR_1, ell * mean CVaR_s) over the stressed windows: the 2012 proposal, as in the paper."""
+    """Basel III capital as proposed in 2012: max(CVaR_1, ell * mean CVaR_s) over the stressed windows.
+
+    Parameters
+    ----------
+    alpha : float
+        The confidence level, between 0 and 1.
+    ell : float
+        The multiplier on the mean over the stressed windows.
+    horizon : int
+        The holding period in days. The charge is scaled by its square root.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> print(f"{bc.Basel3().value(scenarios, {'KO': 0.5, 'XOM': 0.5}):.1%} of the portfolio")
+    36.2% of the portfolio
+    """
 
     alpha: float = 0.98
     ell: float = 6.0
@@ -81,7 +134,22 @@ class Basel3(Rule):
 
 @dataclass(frozen=True)
 class FRTB(Rule):
-    """m_c times the greatest CVaR of any 250 consecutive ten-day returns since 2007: the final rule."""
+    """FRTB capital: m_c times the greatest CVaR of any 250 consecutive ten-day returns since 2007.
+
+    Parameters
+    ----------
+    alpha : float
+        The confidence level, between 0 and 1.
+    m_c : float
+        The supervisor's multiplier.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> print(f"{bc.FRTB().value(scenarios, {'KO': 0.5, 'XOM': 0.5}):.1%} of the portfolio")
+    40.7% of the portfolio
+    """
 
     alpha: float = 0.975
     m_c: float = 1.5

@@ -7,6 +7,8 @@ import numpy as np
 
 from baselcore.risk.windows import Array
 
+# A proximal step is first sought among this many losses beyond the tail. More cost time in every step, and
+# fewer make the search repeat more often. Steps on daily returns seldom move more. It never changes a result.
 _FIRST_DEPTH = 24
 
 
@@ -37,13 +39,13 @@ class Tail:
         return np.sort(stack)[:, -len(weights) :] @ weights[::-1]
 
 
-class Ranked:
+class SortedStack:
     """A stack sorted once, from which proximal steps of any size are cheap.
 
     The step of size w takes a window v to the x that minimises w T(x) + |x - v|²/2, where T is its tail
     measure. VaR leaves the days beyond it alone and lowers the next ones to a common level. CVaR lowers
-    every day above a level to that level, but none by more than w / mass. Either way the losses fall by w in
-    all, and only the worst few dozen move, so the search looks no deeper than it must.
+    every day above a level to that level, but none by more than w / mass. In both cases the losses fall
+    by w in total. Only the worst few dozen usually move, so the search starts with those.
     """
 
     def __init__(self, tail: Tail, stack: Array) -> None:
@@ -65,17 +67,17 @@ class Ranked:
         capped = np.minimum((fall >= most).sum(axis=1), self.beyond) / self.mass
         return (worst - fall) @ self.rank_weights, -(capped / self.mass + (1 - capped) ** 2 / pooled)
 
-    def lowered(self, steps: Array) -> Array:
-        """The stack after each window's step."""
+    def prox(self, steps: Array) -> Array:
+        """Return the stack after each window's proximal step."""
         level = self._level(steps)[0][:, None]
         if self.tail.averaged:
             return np.maximum(np.minimum(self.stack, level), self.stack - steps[:, None] / self.mass)
         quantile = self.worst_first[:, self.beyond, None]
-        excused = self.stack > quantile
-        if np.count_nonzero(excused) < self.beyond * len(excused):
+        exceeds = self.stack > quantile
+        if np.count_nonzero(exceeds) < self.beyond * len(exceeds):
             tied = self.stack == quantile
-            excused |= tied & (tied.cumsum(axis=1) <= self.beyond - excused.sum(axis=1, keepdims=True))
-        return np.where(excused, self.stack, np.minimum(self.stack, level))
+            exceeds |= tied & (tied.cumsum(axis=1) <= self.beyond - exceeds.sum(axis=1, keepdims=True))
+        return np.where(exceeds, self.stack, np.minimum(self.stack, level))
 
     def _level(self, steps: Array) -> tuple[Array, Array]:
         """The level that each window's losses are lowered to, and how many days then share it."""
@@ -97,13 +99,13 @@ def _pooled_level(worst: Array, steps: Array) -> tuple[Array, Array]:
 
 
 def _capped_level(worst: Array, steps: Array, mass: float) -> tuple[Array, Array]:
-    """Solve sum(clip(worst - t, 0, step / mass)) = step for t, by walking down that sum's corners."""
+    """Solve sum(clip(worst - t, 0, step / mass)) = step for t, by passing down that sum's breakpoints."""
     rows = np.arange(len(worst))
-    corners = np.concatenate([worst, worst - steps[:, None] / mass], axis=1)
-    order = np.argsort(-corners, kind="stable")
-    corners = corners[rows[:, None], order]
+    breakpoints = np.concatenate([worst, worst - steps[:, None] / mass], axis=1)
+    order = np.argsort(-breakpoints, kind="stable")
+    breakpoints = breakpoints[rows[:, None], order]
     falling = np.where(order < worst.shape[1], 1, -1).cumsum(axis=1)[:, :-1]
-    total = (falling * (corners[:, :-1] - corners[:, 1:])).cumsum(axis=1)
+    total = (falling * (breakpoints[:, :-1] - breakpoints[:, 1:])).cumsum(axis=1)
     piece = np.minimum((total < steps[:, None] * (1 - 1e-14)).sum(axis=1), total.shape[1] - 1)
     pooled = np.maximum(falling[rows, piece], 1)
-    return corners[rows, piece + 1] + (total[rows, piece] - steps) / pooled, pooled
+    return breakpoints[rows, piece + 1] + (total[rows, piece] - steps) / pooled, pooled

@@ -1,4 +1,4 @@
-"""The terms that a capital charge adds up. Each is the greatest of some multiples of mean window values."""
+"""The terms that a capital charge adds up. Each is a maximum over multiples of mean VaR or CVaR."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from baselcore.risk.roots import falling_root
-from baselcore.risk.tail import Ranked, Tail
+from baselcore.risk.roots import decreasing_root
+from baselcore.risk.tail import SortedStack, Tail
 from baselcore.risk.windows import Array, Windows
 
 TIE = 1e-10
@@ -15,7 +15,10 @@ TIE = 1e-10
 
 
 class Sides(NamedTuple):
-    """The sides of a `max`: side i is `multiplier[i]` times the mean over windows `first[i]:stop[i]`."""
+    """The arguments, or sides, of a term's `max`.
+
+    Side i is `multiplier[i]` times the mean VaR or CVaR of the windows `first[i]:stop[i]`.
+    """
 
     first: Array
     stop: Array
@@ -36,7 +39,7 @@ class Term:
 
     @cached_property
     def sides(self) -> Sides:
-        """Each period's newest window, and then each period's mean."""
+        """One side for each period's newest window, and then one for each period's mean."""
         periods = self.windows.periods
         first = np.tile(np.arange(periods), 2)
         widths = np.repeat([1, self.windows.count - periods + 1], periods)
@@ -59,13 +62,13 @@ class Term:
         return self.tail.rank_weights(self.windows.length)
 
     @property
-    def excused(self) -> int:
-        """How many of its worst days each window ignores. A term that ignores none is convex."""
+    def exceedances(self) -> int:
+        """How many losses of a window may exceed its VaR. It is zero if the term is convex, as CVaR is."""
         return 0 if self.tail.averaged else len(self.rank_weights) - 1
 
     @property
     def tail_days(self) -> int:
-        """How many losses one side rests on, at most: each of its windows' tails."""
+        """The greatest number of losses that one side depends on: those in the tails of its windows."""
         return len(self.rank_weights) * int((self.sides.stop - self.sides.first).max())
 
     def window_values(self, weights: Array) -> Array:
@@ -91,28 +94,33 @@ class Term:
         """The weights on the days' losses that give this term's value for a portfolio."""
         losses = self.windows.losses(weights)
         worst = self.windows.worst(losses, len(self.rank_weights))
-        deciding = self.window_weights(int(self.side_values(losses[worst] @ self.rank_weights).argmax()))
-        return np.bincount(worst.ravel(), np.outer(deciding, self.rank_weights).ravel(), self.windows.days)
+        active = self.window_weights(int(self.side_values(losses[worst] @ self.rank_weights).argmax()))
+        return np.bincount(worst.ravel(), np.outer(active, self.rank_weights).ravel(), self.windows.days)
 
-    def split(self, ranked: Ranked, step: float) -> tuple[Array, float, float]:
-        """Share a proximal step among the windows. Also gives the term's value after it, and its slope.
+    def share_step(self, stack: SortedStack, step: float) -> tuple[Array, float, float]:
+        """Return each window's share of a proximal step, the term's value after it, and that value's slope.
 
-        The step goes to whichever side is the greater once it is taken, or to the mix that levels the two.
+        The whole step goes to one side of the `max` if that side is still the greater afterwards. Otherwise
+        it is divided so that the two sides end equal.
         """
         newest, mean = self.window_weights(0), self.window_weights(1)
-        lead = newest - mean
+        difference = newest - mean
         for side, sign in ((mean, -1), (newest, 1)):
-            values, slopes = ranked.after(step * side)
-            if sign * (lead @ values) >= 0:
+            values, slopes = stack.after(step * side)
+            if sign * (difference @ values) >= 0:
                 return step * side, float(side @ values), float(side**2 @ slopes)
 
-        def lag(share: Array) -> tuple[Array, Array]:
-            values, slopes = ranked.after(step * (mean + share * lead))
-            return lead @ values, step * lead**2 @ slopes
+        def imbalance(share: Array) -> tuple[Array, Array]:
+            values, slopes = stack.after(step * (mean + share * difference))
+            return difference @ values, step * difference**2 @ slopes
 
-        mix = mean + falling_root(lag, 1, np.abs(ranked.values).max(), upper=1.0) * lead
-        values, slopes = ranked.after(step * mix)
-        return step * mix, mix @ values, mix**2 @ slopes - ((mix * lead) @ slopes) ** 2 / (lead**2 @ slopes)
+        mix = mean + decreasing_root(imbalance, 1, np.abs(stack.values).max(), upper=1.0) * difference
+        values, slopes = stack.after(step * mix)
+        return (
+            step * mix,
+            mix @ values,
+            mix**2 @ slopes - ((mix * difference) @ slopes) ** 2 / (difference**2 @ slopes),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,27 +133,27 @@ class WorstWindow(Term):
         each = np.arange(self.windows.count)
         return Sides(each, each + 1, np.full(len(each), self.scale * self.multiplier))
 
-    def split(self, ranked: Ranked, step: float) -> tuple[Array, float, float]:
-        """The step lowers the worst windows to a common value."""
-        factor, top = self.scale * self.multiplier, ranked.values.max()
+    def share_step(self, stack: SortedStack, step: float) -> tuple[Array, float, float]:
+        """Divide a proximal step so that it lowers the worst windows to a common value."""
+        factor, top = self.scale * self.multiplier, stack.values.max()
 
         def unspent(drop: Array) -> tuple[Array, Array]:
-            steps, slopes = _steps_to(ranked, top - drop[0])
-            return factor * step - steps.sum(), (1 / slopes[ranked.values >= top - drop[0]]).sum()
+            steps, slopes = _steps_to(stack, top - drop[0])
+            return factor * step - steps.sum(), (1 / slopes[stack.values >= top - drop[0]]).sum()
 
-        level = top - falling_root(unspent, 1, factor * step)[0]
-        steps, slopes = _steps_to(ranked, level)
-        return steps, factor * level, factor**2 / (1 / slopes[ranked.values >= level]).sum()
+        level = top - decreasing_root(unspent, 1, factor * step)[0]
+        steps, slopes = _steps_to(stack, level)
+        return steps, factor * level, factor**2 / (1 / slopes[stack.values >= level]).sum()
 
-    def steps_under(self, ranked: Ranked, limit: float) -> Array:
-        """The least steps that bring the term under `limit`: each window is projected by itself."""
-        return _steps_to(ranked, limit / (self.scale * self.multiplier))[0]
+    def steps_under(self, stack: SortedStack, limit: float) -> Array:
+        """Return the least step for each window that brings the term down to `limit`."""
+        return _steps_to(stack, limit / (self.scale * self.multiplier))[0]
 
 
-def _steps_to(ranked: Ranked, level: float) -> tuple[Array, Array]:
+def _steps_to(stack: SortedStack, level: float) -> tuple[Array, Array]:
     def excess(steps: Array) -> tuple[Array, Array]:
-        values, slopes = ranked.after(steps)
+        values, slopes = stack.after(steps)
         return values - level, slopes
 
-    steps = falling_root(excess, len(ranked.values), np.abs(ranked.values).max() + abs(level))
-    return steps, ranked.after(steps)[1]
+    steps = decreasing_root(excess, len(stack.values), np.abs(stack.values).max() + abs(level))
+    return steps, stack.after(steps)[1]

@@ -56,7 +56,7 @@ class Windows:
 
     @cached_property
     def index(self) -> Array:
-        """The day behind each entry of a stack."""
+        """The position in `returns` of each entry of a stack."""
         return self.starts[:, None] + np.arange(self.length)
 
     @cached_property
@@ -80,7 +80,7 @@ class Windows:
         return -weights[held] @ self.by_stock[held]
 
     def stack(self, daily: Array) -> Array:
-        """Lay one figure a day out by window."""
+        """Return a figure for each day as a stack, with one row a window."""
         return daily[self.index]
 
     def unstack(self, stack: Array) -> Array:
@@ -95,7 +95,7 @@ class Windows:
             return days[np.argsort(-daily[days], kind="stable")][None, :]
         found = []
         for at in range(0, self.count, together):
-            # Neighbouring windows share most days, and no day below the shared ones' top can matter.
+            # Neighbouring windows share most days. A day below the worst `depth` shared days is in no tail.
             starts = self.starts[at : at + together, None]
             first, last = starts[-1, 0], starts[0, 0]
             shared = daily[last : first + self.length]

@@ -1,4 +1,4 @@
-"""A running solve: its clock, its limit, its record, and the caller's way to watch or end it."""
+"""The state of a running solve: its clock, time limit and history, and the caller's callbacks."""
 
 import math
 import time
@@ -12,16 +12,17 @@ from baselcore.risk import Array
 Progress = Callable[[Iteration], None]
 Cancel = Callable[[], bool]
 
-_MOST_TRACED_ASSETS = 10
+_MAX_TRACED_ASSETS = 10  # the history keeps weights only for problems small enough to draw
 
 
 @dataclass
-class Outcome:
-    """What a solver has found so far. `solve` turns it into a `Solution`, and decides what that may claim.
+class SolverResult:
+    """What a solver has found. `solve` turns it into a `Solution`, and decides what that may claim.
 
     `bound` is a proved lower bound, and `shadow_prices` are derivatives, both of the quantity minimised.
-    `weights` may break limits: they are then a `raw` iterate to report, or else the nearest miss. `local`
-    says that they came from a search of a non-convex problem.
+    `weights` may break limits. They are then reported if they are the ADM's `raw` iterate, and otherwise are
+    the nearest miss. `local` says that they came from a local search. `entering` names the stocks that a warm
+    start should add to its working set first.
     """
 
     weights: Array | None = None
@@ -33,7 +34,7 @@ class Outcome:
     raw: bool = False
     local: bool = False
     adm_weights: Array | None = None
-    runners_up: tuple[str, ...] = ()
+    entering: tuple[str, ...] = ()
 
     def proves(self, objective: float, least_size: float) -> bool:
         """Whether the bound shows that `objective`, as minimised, is the best to a relative 1e-6."""
@@ -93,7 +94,7 @@ class Control:
 
     @contextmanager
     def aside(self, name: str) -> Iterator[None]:
-        """A phase that works on another objective. Its steps show progress, but stay out of the history."""
+        """Time a phase that has another objective. Its steps call `progress`, but are not in the history."""
         before, self._aside = self._aside, True
         try:
             with self.phase(name):
@@ -109,7 +110,7 @@ class Control:
         residuals: tuple[float | None, float | None] = (None, None),
     ) -> None:
         """Note a step. `objective` is as reported, so a return is not negated."""
-        traced = weights.copy() if weights is not None and len(weights) <= _MOST_TRACED_ASSETS else None
+        traced = weights.copy() if weights is not None and len(weights) <= _MAX_TRACED_ASSETS else None
         step = Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced)
         if not self._aside:
             self.history.append(step)

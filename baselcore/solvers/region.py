@@ -1,9 +1,14 @@
-"""The allowed weights, as a box with a few rows across it.
+"""The feasible region of the linear limits: the budget, the target return and the mandate.
 
-A portfolio is an *anchor* (the current holdings if turnover matters, or else nothing) plus some *lots*. A lot
-buys or sells one stock over a range in which gross exposure and turnover are linear, so that every limit of a
-mandate is a bound on a lot or one dense row. Most lots are zero, which lets both the ADM and the finish work
-on a few dozen.
+Gross exposure and turnover are piecewise linear in each weight, with kinks at zero and at the holding. Each
+stock's range is therefore split at those kinks into *segments*, as in separable programming (Charnes and
+Lemke, 1954). With x the amount used of each segment, the weights and the region are
+
+    u = origin + sum over a stock's segments of sign * x
+    0 <= x <= length,    row_lower <= rows @ x <= row_upper
+
+The origin is the current holdings if turnover matters, and otherwise zero, moved inside the weights' bounds.
+Most amounts are zero at an optimum, so the solvers can work on a few dozen segments.
 """
 
 import numpy as np
@@ -11,96 +16,102 @@ import numpy as np
 from baselcore.model import Kind, Limit, Problem
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import Array, Windows
-from baselcore.solvers.program import Program, by_simplex
+from baselcore.solvers.backends.libraries import by_simplex
+from baselcore.solvers.backends.program import QuadraticProgram
 
 ROW_KINDS = (Kind.RETURN, Kind.SECTOR_MIN, Kind.SECTOR_MAX, Kind.GROSS, Kind.TURNOVER)
-_DUST = 1e-10
+_ROUNDING = 1e-10  # the libraries' tolerance: a smaller weight or trade is set to zero
 
 
 class Region:
-    """`rows` holds the budget and then `limits`, each divided by its size; `corner` is the lots of some
-    allowed portfolio, unless the region is `empty`.
+    """The region of a problem. `held` is the holdings if turnover matters, and otherwise None.
+
+    For each segment, `stock` is its asset, `sign` is 1 to buy and -1 to sell, and `exposure` is its effect on
+    gross exposure. `rows` holds the budget and then `limits`, each divided by its size. `vertex` holds the
+    amounts of the allowed portfolio with the highest expected return, unless the region is `empty`.
     """
 
     def __init__(self, problem: Problem, held: Array | None) -> None:
         self.problem = problem
         lower, upper = problem.bounds
         upper = np.maximum(np.minimum(upper, 1 - (lower.sum() - lower)), lower)
-        self.most_exposure = min(1 - 2 * np.minimum(lower, 0).sum(), problem.mandate.gross_limit or np.inf)
-        self.anchor = np.clip(0.0 if held is None else held, lower, upper)
-        covered, sold = np.clip(0.0, self.anchor, upper), np.clip(0.0, lower, self.anchor)
-        begin = np.concatenate([covered, self.anchor, self.anchor, sold])
+        self.max_exposure = min(1 - 2 * np.minimum(lower, 0).sum(), problem.mandate.gross_limit or np.inf)
+        self.origin = np.clip(0.0 if held is None else held, lower, upper)
+        covered, sold = np.clip(0.0, self.origin, upper), np.clip(0.0, lower, self.origin)
+        begin = np.concatenate([covered, self.origin, self.origin, sold])
         end = np.concatenate([upper, covered, sold, lower])
-        # Buy, cover a short, sell, and sell short. An empty lot to buy stays, so that there is always one.
+        # The kinds are buy, cover a short, sell, and sell short. Each stock keeps its first, even if empty.
         kind, stock = np.divmod(np.arange(len(begin)), len(lower))
         kept = (begin != end) | (kind == 0)
         self.stock, self.begin, self.length = stock[kept], begin[kept], np.abs(end - begin)[kept]
         self.sign = np.array([1.0, 1.0, -1.0, -1.0])[kind[kept]]
-        self._exposure = np.array([1.0, -1.0, -1.0, 1.0])[kind[kept]]
+        self.exposure = np.array([1.0, -1.0, -1.0, 1.0])[kind[kept]]
 
         self.limits = tuple(limit for limit in problem.limits if limit.kind in ROW_KINDS)
-        rows, ends = [self.sign], [(1 - self.anchor.sum(),) * 2]
+        rows, ends = [self.sign], [(1 - self.origin.sum(),) * 2]
         for limit in self.limits:
-            row, offset = self.form(limit)
+            row, offset = self.linear_form(limit)
             rows.append(limit.sign * row / limit.size)
             ends.append((-np.inf, -limit.excess(offset)))
         self.rows = np.array(rows)
         self.row_lower, self.row_upper = np.array(ends).T.copy()
-        self._anchor_losses: dict[Windows, Array] = {}
-        corner = self._find_corner() if lower.sum() <= 1 + _DUST else None
-        self.empty, self.corner = corner is None, np.zeros(0) if corner is None else corner
+        self._origin_losses: dict[Windows, Array] = {}
+        vertex = self._find_vertex() if lower.sum() <= 1 + _ROUNDING else None
+        self.empty, self.vertex = vertex is None, np.zeros(0) if vertex is None else vertex
 
-    def form(self, limit: Limit) -> tuple[Array, float]:
-        """The quantity that a limit bounds, as a coefficient for each lot and its value at the anchor."""
+    def linear_form(self, limit: Limit) -> tuple[Array, float]:
+        """Return the quantity that a limit bounds, as a slope in each segment and a value at the origin."""
         problem = self.problem
         if limit.kind is Kind.GROSS:
-            return self._exposure, float(np.abs(self.anchor).sum())
+            return self.exposure, float(np.abs(self.origin).sum())
         if limit.kind is Kind.TURNOVER:
-            return np.ones(len(self.stock)), problem.turnover(self.anchor)
-        return self.by_lot(self.by_stock(limit)), float(self.by_stock(limit) @ self.anchor)
+            return np.ones(len(self.stock)), problem.turnover(self.origin)
+        return self.by_segment(self.by_stock(limit)), float(self.by_stock(limit) @ self.origin)
 
     def by_stock(self, limit: Limit) -> Array:
         """The coefficients of the return, or of a sector's weight."""
         problem = self.problem
         return problem.scenarios.mean if limit.kind is Kind.RETURN else problem.sector_members[limit.name]
 
-    def _find_corner(self) -> Array | None:
-        mean, everything = self.by_lot(self.problem.scenarios.mean), np.arange(len(self.stock))
+    def _find_vertex(self) -> Array | None:
+        mean, everything = self.by_segment(self.problem.scenarios.mean), np.arange(len(self.stock))
         cost = -mean / (np.abs(mean).max() or 1.0)
-        for give in (0.0, TOLERANCE / 2):  # a limit set to the very edge may miss it by a rounding
-            self.row_upper[1:] += give
+        for slack in (0.0, TOLERANCE / 2):  # a limit at the edge of the region may be missed by rounding
+            self.row_upper[1:] += slack
             if answer := by_simplex(self.program(everything, cost)):
                 return answer.x
         return None
 
     @property
-    def corner_weights(self) -> Array:
-        return self.weights_of(np.arange(len(self.stock)), self.corner)
+    def vertex_weights(self) -> Array:
+        return self.weights_of(np.arange(len(self.stock)), self.vertex)
 
-    def program(self, lots: Array, cost: Array, hessian: Array | None = None) -> Program:
-        """A program over some of the lots, with the rest at zero."""
+    def program(self, segments: Array, cost: Array, hessian: Array | None = None) -> QuadraticProgram:
+        """A program over some of the segments, with the rest at zero."""
         ends = self.row_lower, self.row_upper
-        return Program(cost, np.zeros(len(lots)), self.length[lots], self.rows[:, lots], *ends, hessian)
+        return QuadraticProgram(
+            cost, np.zeros(len(segments)), self.length[segments], self.rows[:, segments], *ends, hessian
+        )
 
-    def by_lot(self, by_stock: Array) -> Array:
-        """A gradient in the weights, as one in the lots."""
+    def by_segment(self, by_stock: Array) -> Array:
+        """Convert a gradient in the weights to a gradient in the segments' amounts."""
         return self.sign * by_stock[self.stock]
 
-    def losses(self, run: Windows, lots: Array) -> tuple[Array, Array]:
-        """The daily losses of a unit of each of `lots` (days × lots), and those of the anchor."""
-        if run not in self._anchor_losses:
-            self._anchor_losses[run] = run.losses(self.anchor)
-        return run.by_stock[self.stock[lots]].T * -self.sign[lots], self._anchor_losses[run]
+    def losses(self, run: Windows, segments: Array) -> tuple[Array, Array]:
+        """The daily losses of a unit of each of `segments` (days × segments), and those of the origin."""
+        if run not in self._origin_losses:
+            self._origin_losses[run] = run.losses(self.origin)
+        return run.by_stock[self.stock[segments]].T * -self.sign[segments], self._origin_losses[run]
 
-    def lots_of(self, weights: Array) -> Array:
+    def amounts_of(self, weights: Array) -> Array:
         return np.clip(self.sign * (weights[self.stock] - self.begin), 0.0, self.length)
 
-    def weights_of(self, lots: Array, amounts: Array) -> Array:
-        """The portfolio with these amounts of some lots: free of dust, in bounds and summing to one."""
-        moves = np.bincount(self.stock[lots], self.sign[lots] * amounts, len(self.anchor))
-        weights = self.anchor + np.where(np.abs(moves) < _DUST, 0.0, moves)
+    def weights_of(self, segments: Array, amounts: Array) -> Array:
+        """Return the weights for these amounts, with rounding errors removed so that they sum to one."""
+        moves = np.bincount(self.stock[segments], self.sign[segments] * amounts, len(self.origin))
+        weights = self.origin + np.where(np.abs(moves) < _ROUNDING, 0.0, moves)
         lower, upper = self.problem.bounds
-        weights = np.clip(np.where(np.abs(weights) < _DUST, 0.0, weights), lower, upper)
+        weights = np.clip(np.where(np.abs(weights) < _ROUNDING, 0.0, weights), lower, upper)
         room = np.minimum(np.minimum(weights - lower, upper - weights), np.abs(weights))
-        weights[np.argmax(room * (1 + (moves != 0)) + _DUST * np.abs(weights))] += 1 - weights.sum()
+        weights[np.argmax(room * (1 + (moves != 0)) + _ROUNDING * np.abs(weights))] += 1 - weights.sum()
         return weights

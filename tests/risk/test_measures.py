@@ -103,10 +103,10 @@ def test_every_measure_agrees_with_its_definition(seed):
 @pytest.mark.parametrize("name", MEASURES)
 def test_a_contribution_is_the_weight_times_the_slope(name):
     scenarios = Scenarios.from_returns(naive.random_returns(), window=100, windows=10)
-    gauge, weights = MEASURES[name]().on(scenarios), np.array([0.5, -0.2, 0.3, 0.4])
-    slopes = [(gauge.value(weights + h) - gauge.value(weights - h)) / 2e-7 for h in 1e-7 * np.eye(4)]
+    formula, weights = MEASURES[name]().on(scenarios), np.array([0.5, -0.2, 0.3, 0.4])
+    slopes = [(formula.value(weights + h) - formula.value(weights - h)) / 2e-7 for h in 1e-7 * np.eye(4)]
     degree = 2 if name == "variance" else 1
-    assert gauge.contributions(weights) == pytest.approx(weights * slopes / degree, rel=1e-5)
+    assert formula.contributions(weights) == pytest.approx(weights * slopes / degree, rel=1e-5)
 
 
 def flat_with_falls(*days):
@@ -117,13 +117,15 @@ def flat_with_falls(*days):
 
 def test_frtb_compounds_each_stock_over_ten_days():
     # Nine ten-day returns hold both falls, which fills the tail of 6.25.
-    scenarios = Scenarios.from_returns(flat_with_falls("2008-03-03", "2008-03-04"))
+    scenarios = Scenarios.from_returns(flat_with_falls("2008-03-03", "2008-03-04"), keep_zero_runs=True)
     assert FRTB().value(scenarios, {"A": 0.5, "B": 0.5}) == pytest.approx(1.5 * 0.5 * (1 - 0.9**2))
 
 
 def test_frtb_counts_returns_that_end_from_2007_to_the_as_of_date():
     def capital(fall):
-        return FRTB().value(Scenarios.from_returns(flat_with_falls(fall), as_of="2009-12-01"), ALL_IN)
+        return FRTB().value(
+            Scenarios.from_returns(flat_with_falls(fall), as_of="2009-12-01", keep_zero_runs=True), ALL_IN
+        )
 
     assert capital("2006-12-18") == capital("2009-12-02") == 0
     assert capital("2006-12-19") == capital("2009-12-01") == pytest.approx(1.5 * 0.1 / 6.25)

@@ -21,19 +21,19 @@ LOSSES = {
 LEVELS = {"whole": 0.8, "fractional": 0.87, "under a day": 0.99, "low": 0.05}
 
 
-def gauge_of(measure, days=20, windows=3):
+def formula_of(measure, days=20, windows=3):
     """The measure over `windows` windows of `days` days."""
     stress = RETURNS.index[[-(days + windows - 1), -1]]
     scenarios = Scenarios.from_returns(RETURNS, stress=tuple(stress), window=days, windows=windows)
-    gauge = measure.on(scenarios.with_sample(RETURNS.head(days)))
+    formula = measure.on(scenarios.with_sample(RETURNS.head(days)))
     if isinstance(measure, FRTB):
-        return replace(gauge, terms=(replace(gauge.terms[0], windows=scenarios.normal),))
-    return gauge
+        return replace(formula, terms=(replace(formula.terms[0], windows=scenarios.normal),))
+    return formula
 
 
-def draw(gauge, kind="plain", seed=0):
+def draw(formula, kind="plain", seed=0):
     rng = np.random.default_rng(seed)
-    return [LOSSES[kind](rng, (run.count, run.length)) for run in gauge.runs]
+    return [LOSSES[kind](rng, (run.count, run.length)) for run in formula.windows]
 
 
 def distance(first, second):
@@ -48,17 +48,17 @@ def assert_same(ours, theirs, stacks):
     assert distance(ours, stacks) == pytest.approx(size**2, rel=1e-4, abs=1e-8)
 
 
-def check_prox(measure, gauge, stacks, step):
+def check_prox(measure, formula, stacks, step):
     before = [stack.copy() for stack in stacks]
-    ours = gauge.prox(stacks, step)
+    ours = formula.prox(stacks, step)
     assert distance(stacks, before) == 0
     assert_same(ours, Program(measure, stacks).prox(step), stacks)
     return ours
 
 
-def check_projection(measure, gauge, stacks, limit):
-    ours = gauge.project(stacks, limit)
-    assert gauge.value_of(ours) == pytest.approx(limit, rel=1e-9, abs=1e-10)
+def check_projection(measure, formula, stacks, limit):
+    ours = formula.project(stacks, limit)
+    assert formula.value_of(ours) == pytest.approx(limit, rel=1e-9, abs=1e-10)
     assert_same(ours, Program(measure, stacks).project(limit), stacks)
     return ours
 
@@ -72,49 +72,49 @@ def name(value):
 @pytest.mark.parametrize("measure", TAILS, ids=name)
 def test_tail_steps_solve_the_papers_program(measure, kind, level):
     measure = replace(measure, alpha=LEVELS[level])
-    gauge = gauge_of(measure)
-    stacks = draw(gauge, kind)
-    check_prox(measure, gauge, stacks, 1.7)
-    check_projection(measure, gauge, stacks, gauge.value_of(stacks) - 1.3)
+    formula = formula_of(measure)
+    stacks = draw(formula, kind)
+    check_prox(measure, formula, stacks, 1.7)
+    check_projection(measure, formula, stacks, formula.value_of(stacks) - 1.3)
 
 
 @pytest.mark.parametrize("kind", ["plain", "tied", "negative"])
 def test_variance_steps_solve_the_papers_program(kind):
-    gauge = gauge_of(Variance())
-    stacks = draw(gauge, kind)
+    formula = formula_of(Variance())
+    stacks = draw(formula, kind)
     for step in (1e-3, 7, 1e4):
-        check_prox(Variance(), gauge, stacks, step)
-    check_projection(Variance(), gauge, stacks, gauge.value_of(stacks) / 3)
-    np.testing.assert_allclose(gauge.project(stacks, 0.0)[0], stacks[0].mean())
+        check_prox(Variance(), formula, stacks, step)
+    check_projection(Variance(), formula, stacks, formula.value_of(stacks) / 3)
+    np.testing.assert_allclose(formula.project(stacks, 0.0)[0], stacks[0].mean())
 
 
 @pytest.mark.parametrize("windows", [1, 4])
 @pytest.mark.parametrize("measure", TAILS, ids=name)
 def test_small_and_huge_steps_in_long_windows(measure, windows):
     # A huge step moves every day, far deeper than the search first looks.
-    gauge = gauge_of(measure, days=120, windows=windows)
-    stacks = draw(gauge)
+    formula = formula_of(measure, days=120, windows=windows)
+    stacks = draw(formula)
     for step in (1e-2, 60, 1e4):
-        check_prox(measure, gauge, stacks, step)
-    check_projection(measure, gauge, stacks, -40)
+        check_prox(measure, formula, stacks, step)
+    check_projection(measure, formula, stacks, -40)
 
 
 @pytest.mark.parametrize("measure", TAILS, ids=name)
 def test_a_tiny_step_follows_the_gradient(measure):
-    gauge = gauge_of(replace(measure, alpha=0.87))
-    stacks = draw(gauge)
-    moved, direction = gauge.prox(stacks, 1e-8), draw(gauge, seed=1)
+    formula = formula_of(replace(measure, alpha=0.87))
+    stacks = draw(formula)
+    moved, direction = formula.prox(stacks, 1e-8), draw(formula, seed=1)
     nudged = [stack + 1e-7 * way for stack, way in zip(stacks, direction, strict=True)]
     slope = sum(((v - x) * way).sum() for v, x, way in zip(stacks, moved, direction, strict=True)) / 1e-8
-    assert slope == pytest.approx((gauge.value_of(nudged) - gauge.value_of(stacks)) / 1e-7, rel=1e-4)
+    assert slope == pytest.approx((formula.value_of(nudged) - formula.value_of(stacks)) / 1e-7, rel=1e-4)
 
 
 @pytest.mark.parametrize("measure", [Variance(), *TAILS], ids=name)
 def test_a_point_within_the_limit_stays_where_it_is(measure):
-    gauge = gauge_of(measure)
-    stacks = draw(gauge)
+    formula = formula_of(measure)
+    stacks = draw(formula)
     for room in (0, 1):
-        assert distance(gauge.project(stacks, gauge.value_of(stacks) + room), stacks) < 1e-24
+        assert distance(formula.project(stacks, formula.value_of(stacks) + room), stacks) < 1e-24
 
 
 # For each side of a max: a multiplier, and how far the newest window is raised above the others.
@@ -143,27 +143,27 @@ def active(stack, tail, multiplier):
 def test_either_side_of_each_max_can_be_active(rule, sides):
     multipliers = [SIDES[side][0] for side in sides]
     measure, tail = rule(0.87, *multipliers), naive.cvar if rule is Basel3 else naive.var
-    gauge, stacks = gauge_of(measure), [arranged(side, seed) for seed, side in enumerate(sides)]
-    stepped = check_prox(measure, gauge, stacks, 3.0)
-    projected = check_projection(measure, gauge, stacks, gauge.value_of(stepped) - 0.1)
+    formula, stacks = formula_of(measure), [arranged(side, seed) for seed, side in enumerate(sides)]
+    stepped = check_prox(measure, formula, stacks, 3.0)
+    projected = check_projection(measure, formula, stacks, formula.value_of(stepped) - 0.1)
     for result in (stepped, projected):
         assert tuple(active(x, tail, k) for x, k in zip(result, multipliers, strict=True)) == sides
 
 
 @pytest.mark.parametrize(("measure", "tail"), [(Basel2(0.87, 3), naive.var), (Basel3(0.87, 3), naive.cvar)])
 def test_the_newest_window_decides_when_losses_are_negative(measure, tail):
-    gauge = gauge_of(measure)
-    stacks = draw(gauge, "negative")
-    result = check_projection(measure, gauge, stacks, gauge.value_of(stacks) - 1)[0]
+    formula = formula_of(measure)
+    stacks = draw(formula, "negative")
+    result = check_projection(measure, formula, stacks, formula.value_of(stacks) - 1)[0]
     assert active(result, tail, 3) == "newest"
     np.testing.assert_allclose(result[1:], stacks[0][1:], atol=1e-12)
 
 
 @pytest.mark.parametrize(("step", "levelled"), [(0.5, 1), (8, 2), (200, 3)])
 def test_frtb_lowers_its_worst_windows_to_one_value(step, levelled):
-    gauge, stacks = gauge_of(FRTB(0.87)), [arranged("mean", 0) + np.array([[0], [4], [3]])]
-    stepped = check_prox(FRTB(0.87), gauge, stacks, step)
-    for result in (stepped, check_projection(FRTB(0.87), gauge, stacks, gauge.value_of(stepped))):
+    formula, stacks = formula_of(FRTB(0.87)), [arranged("mean", 0) + np.array([[0], [4], [3]])]
+    stepped = check_prox(FRTB(0.87), formula, stacks, step)
+    for result in (stepped, check_projection(FRTB(0.87), formula, stacks, formula.value_of(stepped))):
         values = np.array([naive.cvar(losses, 0.87) for losses in result[0]])
         assert np.isclose(values, values.max(), atol=1e-9).sum() == levelled
 
@@ -172,11 +172,11 @@ def test_frtb_steps_on_its_own_overlapping_windows():
     scenarios = Scenarios.from_returns(
         RETURNS, as_of="2007-12-21", stress="2007-06-01:2007-09-01", window=20, windows=3
     )
-    gauge = FRTB().on(scenarios)
-    stacks = [run.stack(run.losses(np.array([20.0]))) for run in gauge.runs]
+    formula = FRTB().on(scenarios)
+    stacks = [run.stack(run.losses(np.array([20.0]))) for run in formula.windows]
     assert stacks[0].shape == (6, 250)
-    check_prox(FRTB(), gauge, stacks, 5.0)
-    check_projection(FRTB(), gauge, stacks, 0.7 * gauge.value_of(stacks))
+    check_prox(FRTB(), formula, stacks, 5.0)
+    check_projection(FRTB(), formula, stacks, 0.7 * formula.value_of(stacks))
 
 
 @pytest.mark.parametrize("kind", ["plain", "tied", "negative"])
@@ -186,18 +186,18 @@ def test_frtb_steps_on_its_own_overlapping_windows():
     ids=name,
 )
 def test_no_other_choice_of_excused_days_is_better(measure, days, windows, kind):
-    gauge = gauge_of(measure, days, windows)
-    stacks = draw(gauge, kind)
+    formula = formula_of(measure, days, windows)
+    stacks = draw(formula, kind)
     in_a_window = list(combinations(range(days), days - naive.rank(measure.alpha, days)))
     choices = product(*(product(in_a_window, repeat=len(stack)) for stack in stacks))
-    programs, limit = [Program(measure, stacks, choice) for choice in choices], gauge.value_of(stacks) - 1
+    programs, limit = [Program(measure, stacks, choice) for choice in choices], formula.value_of(stacks) - 1
 
     def cost(x):
-        return 2 * gauge.value_of(x) + distance(x, stacks)
+        return 2 * formula.value_of(x) + distance(x, stacks)
 
-    assert cost(gauge.prox(stacks, 2)) == pytest.approx(min(cost(p.prox(2)) for p in programs), abs=1e-6)
+    assert cost(formula.prox(stacks, 2)) == pytest.approx(min(cost(p.prox(2)) for p in programs), abs=1e-6)
     nearest = min(distance(program.project(limit), stacks) for program in programs)
-    assert distance(gauge.project(stacks, limit), stacks) == pytest.approx(nearest, abs=1e-6)
+    assert distance(formula.project(stacks, limit), stacks) == pytest.approx(nearest, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -205,9 +205,9 @@ def test_random_steps_at_the_scale_of_daily_losses(seed):
     rng = np.random.default_rng(seed)
     alpha, multipliers = round(rng.uniform(0.5, 0.99), 2), rng.uniform(0.7, 1.6, 2)
     measure = [Basel25(alpha, *multipliers), Basel3(alpha, multipliers[0]), FRTB(alpha)][seed % 3]
-    gauge = gauge_of(measure, int(rng.integers(2, 50)), int(rng.integers(1, 7)))
-    stacks = draw(gauge, rng.choice(list(LOSSES)), seed)
-    step, limit = 10 ** rng.uniform(-2, 2), gauge.value_of(stacks) - 10 ** rng.uniform(-2, 1)
+    formula = formula_of(measure, int(rng.integers(2, 50)), int(rng.integers(1, 7)))
+    stacks = draw(formula, rng.choice(list(LOSSES)), seed)
+    step, limit = 10 ** rng.uniform(-2, 2), formula.value_of(stacks) - 10 ** rng.uniform(-2, 1)
     small, program = [stack / 1e4 for stack in stacks], Program(measure, stacks)
-    assert_same([1e4 * x for x in gauge.prox(small, step / 1e4)], program.prox(step), stacks)
-    assert_same([1e4 * x for x in gauge.project(small, limit / 1e4)], program.project(limit), stacks)
+    assert_same([1e4 * x for x in formula.prox(small, step / 1e4)], program.prox(step), stacks)
+    assert_same([1e4 * x for x in formula.project(small, limit / 1e4)], program.project(limit), stacks)

@@ -3,21 +3,21 @@ import pytest
 from scipy import sparse
 
 import baselcore as bc
-from baselcore.solvers import matrix
-from baselcore.solvers.finish import tail_rows
-from baselcore.solvers.matrix import Piece, assemble, by_rows, dense
+from baselcore.solvers.backends import matrix
+from baselcore.solvers.backends.matrix import Entries, assemble, by_rows, dense
+from baselcore.solvers.working_set import tail_rows
 from tests.problems import MODELS, model, returns, scenarios
 
-PIECES = [
-    Piece(np.array([[0], [2]]), np.array([0, 1]), np.array([[1, 0], [3, 4]])),
-    Piece(0, 0, -1).moved(2, 3),
+ENTRIES = [
+    Entries(np.array([[0], [2]]), np.array([0, 1]), np.array([[1, 0], [3, 4]])),
+    Entries(0, 0, -1).moved(2, 3),
 ]
 
 
 @pytest.mark.parametrize("most", [12, 11], ids=["dense", "sparse"])
 def test_either_form_holds_the_same_entries(most, monkeypatch):
-    monkeypatch.setattr(matrix, "_MOST_DENSE_CELLS", most)
-    built = assemble((3, 4), PIECES)
+    monkeypatch.setattr(matrix, "_MAX_DENSE_CELLS", most)
+    built = assemble((3, 4), ENTRIES)
     assert sparse.issparse(built) == (most < 12)
     assert dense(built).tolist() == [[1, 0, 0, 0], [0, 0, 0, 0], [3, 4, 0, -1]]
     assert [part.tolist() for part in by_rows(built)] == [[0, 1, 1], [0, 0, 1, 3], [1, 3, 4, -1]]
@@ -25,8 +25,8 @@ def test_either_form_holds_the_same_entries(most, monkeypatch):
 
 @pytest.mark.parametrize("which", [each for each in MODELS if not {"var", "basel2.5"} & set(each)], ids=str)
 def test_the_forms_for_large_programs_give_cvxpys_optimum(which, monkeypatch):
-    monkeypatch.setattr(matrix, "_MOST_DENSE_CELLS", 0)
-    monkeypatch.setattr(tail_rows, "_MOST_REPEATED_ROWS", -1)
+    monkeypatch.setattr(matrix, "_MAX_DENSE_CELLS", 0)
+    monkeypatch.setattr(tail_rows, "_MAX_REPEATED_ROWS", -1)
     problem = model(scenarios(), *which)
     solution = bc.solve(problem)
     assert solution.status == "optimal"

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from baselcore.solvers.program import Program, by_active_set, by_interior_point, by_simplex, solve_program
+from baselcore.solvers.backends.libraries import by_active_set, by_interior_point, by_simplex, solve_program
+from baselcore.solvers.backends.program import QuadraticProgram
 
 # Least -x - 2y with x + y = 1 and y - x <= 0.5: (0.25, 0.75), where (1, 2) = 1.5 (1, 1) + 0.5 (-1, 1).
-LINEAR = Program(
+LINEAR = QuadraticProgram(
     np.array([-1.0, -2.0]),
     np.zeros(2),
     np.array([1.0, np.inf]),

@@ -11,8 +11,8 @@ from baselcore.dashboard.jobs.tasks import solve_slowly
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import view
 from baselcore.model import Figures, Problem, Solution
+from baselcore.risk.charge import terms_of
 from baselcore.solvers import SolverOptions
-from baselcore.solvers.task import terms_of
 from baselcore.study import Study
 
 # Returns in the problem, above which a solve takes more than a few seconds.
@@ -65,8 +65,8 @@ def is_quick(study: Study, problem: Problem) -> bool:
 
 
 def is_large(problem: Problem) -> bool:
-    days = max((run.days for gauge in problem.gauges.values() for run in gauge.runs), default=0)
-    tails = sum(term.tail_days for gauge in problem.gauges.values() for term in terms_of(gauge))
+    days = max((run.days for formula in problem.formulas.values() for run in formula.windows), default=0)
+    tails = sum(term.tail_days for formula in problem.formulas.values() for term in terms_of(formula))
     stocks = len(problem.scenarios.tickers)
     return (
         days * stocks > (_MOST_CONVEX_CELLS if problem.convex else _MOST_NONCONVEX_CELLS)

@@ -17,7 +17,7 @@ from baselcore.risk import Array
 from baselcore.solvers.control import Control
 from baselcore.solvers.reference import engines
 from baselcore.solvers.reference.engines import Found, Model, Report
-from baselcore.solvers.reference.program import Program
+from baselcore.solvers.reference.program import FullProgram
 
 MOST_ENTRIES_IN_PROCESS = 30_000
 """A program with more nonzero entries is solved in a worker process, which can be killed.
@@ -43,7 +43,7 @@ class Search:
     ended: bool = False
 
 
-def search(program: Program, control: Control, start: Array | None) -> Search:
+def search(program: FullProgram, control: Control, start: Array | None) -> Search:
     """Run branch and bound until it has a proof or `control` stops it.
 
     The exceedances of the portfolio `start` give the first values of the binary variables.
@@ -54,7 +54,7 @@ def search(program: Program, control: Control, start: Array | None) -> Search:
         data, _, inverse = program.cvxpy.get_problem_data(cp.SCIP)
         columns = data["param_prob"].var_id_to_col
         first: dict[int, float] = {}
-        for variable, values in ({} if start is None else program.formulas.binaries_at(start)).items():
+        for variable, values in ({} if start is None else program.expressions.binaries_at(start)).items():
             first |= dict(enumerate(values.astype(float).tolist(), columns[variable.id]))
         model = _model(data, first)
     place, problem = columns[program.weights.id] + np.arange(program.weights.size), program.problem

@@ -7,32 +7,39 @@ import numpy as np
 
 from baselcore.model import Limit, Problem
 from baselcore.model.limits import Kind
-from baselcore.model.problem import NegativeReturn, Turnover
-from baselcore.risk import Array, Measure, Variance
-from baselcore.solvers.reference.measures import Formulas
+from baselcore.model.problem import Turnover
+from baselcore.risk import Array, Measure
+from baselcore.risk.objective import Objective
+from baselcore.solvers.reference.expressions import Expressions
+from baselcore.solvers.reference.formulation import built_in_class, is_variance
 from baselcore.solvers.reference.routes import Route
 
 
-class Program:
-    """`cvxpy` minimises the problem's objective divided by `scale`. The arguments are those of `Formulas`."""
+class FullProgram:
+    """`cvxpy` minimises the objective divided by `scale`. The arguments are those of `Expressions`."""
 
     def __init__(
         self,
         problem: Problem,
         route: Route,
-        watched: dict[Measure, list[int]],
+        periods: dict[Measure, list[int]],
         ranked_by: Array | None = None,
     ) -> None:
         self.problem = problem
-        self.formulas = Formulas(problem, route, watched, ranked_by)
-        self.weights = weights = self.formulas.weights
+        self.expressions = Expressions(problem, route, periods, ranked_by)
+        self.weights = weights = self.expressions.weights
         lower, upper = problem.bounds
         self._floors = weights >= lower
         self._capped = np.isfinite(upper)
         self._ceilings = weights[self._capped] <= upper[self._capped] if self._capped.any() else None
         objective, self.scale = self._objective()
         self._limits = [(limit, *row) for limit in problem.limits if (row := self._row(limit))]
-        rows = [cp.sum(weights) == 1, self._floors, *self.formulas.rows, *(row for _, row, _ in self._limits)]
+        rows = [
+            cp.sum(weights) == 1,
+            self._floors,
+            *self.expressions.rows,
+            *(row for _, row, _ in self._limits),
+        ]
         if self._ceilings is not None:
             rows.append(self._ceilings)
         self.cvxpy = cp.Problem(cp.Minimize(objective), rows)
@@ -49,29 +56,37 @@ class Program:
         return {limit: -limit.sign * self.scale * dual for limit, dual in duals.items()}
 
     def _objective(self) -> tuple[cp.Expression, float]:
-        unit = self.formulas.unit
-        match goal := self.problem.minimize:
-            case NegativeReturn():
-                scale = self.problem.least_size(goal)
-                return (-self.problem.scenarios.mean / scale) @ self.weights, scale
-            case Turnover():
-                return cp.norm1(self.weights - self.problem.held), 1.0
-            case Variance():
-                return self.formulas.variance(), unit**2
-        return self.formulas.of(goal), unit
+        unit = self.expressions.unit
+        terms = [(weight, *self._term(term)) for weight, term in self.problem.minimize.summands if weight]
+        scale = max((weight * size for weight, _, size in terms), default=unit)
+        return sum((weight * size / scale * term for weight, term, size in terms), cp.Constant(0)), scale
+
+    def _term(self, term: Objective) -> tuple[cp.Expression, float]:
+        """Return a term of the objective divided by its typical size, and that size."""
+        problem, unit = self.problem, self.expressions.unit
+        if is_variance(term):
+            return self.expressions.variance(), unit**2
+        if isinstance(term, Measure):
+            size = unit if built_in_class(term) else 100 * problem.least_size(term)
+            return self.expressions.of(term) * (unit / size), size
+        if isinstance(term, Turnover):
+            return cp.norm1(self.weights - problem.held), 1.0
+        size = problem.least_size(term)
+        return (-problem.scenarios.mean / size) @ self.weights, size
 
     def _row(self, limit: Limit) -> tuple[cp.Constraint, float] | None:
         """A limit's row, and how far its right-hand side moves for each unit of the bound.
 
         Limits on single weights have none: they are in the weights' bounds.
         """
-        problem, weights, unit = self.problem, self.weights, self.formulas.unit
+        problem, weights, unit = self.problem, self.weights, self.expressions.unit
         match limit.kind:
-            case Kind.CAP if isinstance(limit.measure, Variance):
+            case Kind.CAP if is_variance(limit.measure):
                 root = math.copysign(math.sqrt(abs(limit.bound)), limit.bound)
-                return self.formulas.deviation() <= root / unit, 1 / (2 * unit * max(root, 1e-9 * unit))
+                return self.expressions.deviation() <= root / unit, 1 / (2 * unit * max(root, 1e-9 * unit))
             case Kind.CAP if limit.measure is not None:
-                usage, scale = self.formulas.of(limit.measure), unit
+                scale = unit if built_in_class(limit.measure) else limit.size
+                usage = self.expressions.of(limit.measure) * (unit / scale)
             case Kind.RETURN:
                 usage, scale = (problem.scenarios.mean / limit.size) @ weights, limit.size
             case Kind.SECTOR_MIN | Kind.SECTOR_MAX:

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import cvxpy as cp
 
 from baselcore.model import Problem
-from baselcore.risk import Variance
+from baselcore.solvers.reference.formulation import built_in_class, is_variance
 
 _HIGHS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-# Clarabel aims high, so that dust is small. What it then calls inaccurate still has its usual accuracy.
+# Tight tolerances keep Clarabel's zero weights near zero. A result that it calls inaccurate still meets 1e-8.
 _CLARABEL = {
     f"{stage}tol_{name}": tolerance
     for stage, tolerance in (("", 1e-10), ("reduced_", 1e-8))
@@ -54,8 +54,10 @@ class Route:
 def routes_for(problem: Problem) -> tuple[Route, ...]:
     """The routes that can solve a convex problem, with the fastest at the paper's scale first."""
     cones = Route("Clarabel QDLDL"), Route("Clarabel faer")
-    if any(isinstance(cap.measure, Variance) for cap in problem.caps):
+    if any(is_variance(cap.measure) for cap in problem.caps) or not all(
+        map(built_in_class, problem.formulas)
+    ):
         return cones
-    if isinstance(problem.minimize, Variance):
+    if any(is_variance(term) for _, term in problem.minimize.summands):
         return *cones, Route("Clarabel QDLDL", gram=False), Route("HiGHS QP")
     return Route("HiGHS simplex"), Route("HiGHS IPM"), *cones

@@ -1,23 +1,23 @@
-"""Solve the full program, and hand back only what the solver has earned."""
+"""Solve the full program in cvxpy, and return its weights and its bound."""
 
 import numpy as np
 
 from baselcore.model import Problem, Stop
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import Array, Measure
-from baselcore.solvers.control import Control, Outcome
+from baselcore.solvers.control import Control, SolverResult
 from baselcore.solvers.reference import mip, tails
-from baselcore.solvers.reference.program import Program
+from baselcore.solvers.reference.program import FullProgram
 from baselcore.solvers.reference.routes import Route, routes_for
 
-Watched = dict[Measure, list[int]]
+Periods = dict[Measure, list[int]]
 
-_POLISH_SECONDS = 2.0
+_POLISH_SECONDS = 2.0  # how far past the time limit one convex solve may run, to make an answer feasible
 
 
 def solve_reference(
     problem: Problem, control: Control, start: Array | None = None, route: Route | None = None
-) -> Outcome:
+) -> SolverResult:
     """Solve the problem as an LP, QP or SOCP or, where it holds VaR, as a big-M mixed-integer program.
 
     `start` is a first portfolio for the mixed-integer search; the answer is no worse, if it meets the limits.
@@ -28,37 +28,39 @@ def solve_reference(
     holds for the whole problem.
     """
     routes = routes_for(problem) if route is None else (route,)
-    watched: Watched = {}
-    _watch_worst(problem, watched, _equal(problem) if start is None else start)
+    periods: Periods = {}
+    _add_worst_periods(problem, periods, _equal(problem) if start is None else start)
     best, bounds, iterations = start if _fits(problem, start) else None, [], 0
     while True:
         if problem.convex:
-            outcome = _solve_convex(problem, control, routes, watched)
+            result = _solve_convex(problem, control, routes, periods)
         else:
-            outcome = _solve_mixed(problem, control, routes, watched, start if best is None else best)
-        if _improves(problem, outcome.weights, None if problem.convex else best):
-            best = outcome.weights
-        bounds += [] if outcome.bound is None else [outcome.bound]
-        iterations += outcome.iterations
-        if outcome.weights is None or not _watch_worst(problem, watched, outcome.weights):
+            result = _solve_mixed(problem, control, routes, periods, start if best is None else best)
+        if _improves(problem, result.weights, None if problem.convex else best):
+            best = result.weights
+        bounds += [] if result.bound is None else [result.bound]
+        iterations += result.iterations
+        if result.weights is None or not _add_worst_periods(problem, periods, result.weights):
             break
-    if outcome.proved_infeasible and best is None:
-        return outcome
-    return Outcome(
-        outcome.weights if best is None else best,
+    if result.proved_infeasible and best is None:
+        return result
+    return SolverResult(
+        result.weights if best is None else best,
         max(bounds, default=None),
-        shadow_prices=outcome.shadow_prices,
-        stop=outcome.stop,
+        shadow_prices=result.shadow_prices,
+        stop=result.stop,
         iterations=iterations,
     )
 
 
-def _solve_convex(problem: Problem, control: Control, routes: tuple[Route, ...], watched: Watched) -> Outcome:
+def _solve_convex(
+    problem: Problem, control: Control, routes: tuple[Route, ...], periods: Periods
+) -> SolverResult:
     for route in routes:
         if control.stopped:
             break
         with control.phase("compile"):
-            program = Program(problem, route, watched)
+            program = FullProgram(problem, route, periods)
         with control.phase("solve"):
             solved = route.solve(program.cvxpy, control.remaining)
             if solved:
@@ -66,42 +68,42 @@ def _solve_convex(problem: Problem, control: Control, routes: tuple[Route, ...],
                 weights = _clean(problem, np.asarray(program.weights.value))
                 control.record(problem.objective(weights), problem.violation(weights), weights)
                 steps = program.cvxpy.solver_stats.num_iters or 0
-                return Outcome(weights, bound, shadow_prices=program.shadow_prices(), iterations=steps)
+                return SolverResult(weights, bound, shadow_prices=program.shadow_prices(), iterations=steps)
         if solved is False:
-            return Outcome(proved_infeasible=True)
-    return Outcome(stop=control.stopped or Stop.ITERATIONS)
+            return SolverResult(proved_infeasible=True)
+    return SolverResult(stop=control.stopped or Stop.ITERATIONS)
 
 
 def _solve_mixed(
-    problem: Problem, control: Control, routes: tuple[Route, ...], watched: Watched, start: Array | None
-) -> Outcome:
+    problem: Problem, control: Control, routes: tuple[Route, ...], periods: Periods, start: Array | None
+) -> SolverResult:
     if control.stopped:
-        return Outcome(stop=control.stopped)
+        return SolverResult(stop=control.stopped)
     with control.phase("compile"):
-        program = Program(problem, routes[0], watched)
+        program = FullProgram(problem, routes[0], periods)
     if not program.cvxpy.is_mixed_integer():  # every tail is under one day, so each VaR is a worst loss
-        return _solve_convex(problem, control, routes, watched)
+        return _solve_convex(problem, control, routes, periods)
 
-    def excusing_worst_days_of(weights: Array, phase: str, seconds: float) -> Array | None:
-        """With the excused days fixed, what is left is convex."""
+    def with_exceedances_of(weights: Array, phase: str, seconds: float) -> Array | None:
+        """Solve the convex problem that is left when the exceedances are those of `weights`."""
         with control.phase(phase):
-            fixed = Program(problem, routes[0], watched, ranked_by=weights)
+            fixed = FullProgram(problem, routes[0], periods, ranked_by=weights)
             solved = routes[0].solve(fixed.cvxpy, seconds)
             return _clean(problem, np.asarray(fixed.weights.value)) if solved else None
 
     if start is None and not control.stopped:
         # At the paper's scale a search by itself may find no portfolio for minutes.
-        start = excusing_worst_days_of(_equal(problem), "start", control.remaining / 2)
+        start = with_exceedances_of(_equal(problem), "start", control.remaining / 2)
     found = mip.search(program, control, start)
     stop = control.stopped or (Stop.CONVERGED if found.ended else Stop.ITERATIONS)
     weights = None if found.weights is None else _clean(problem, found.weights)
     if weights is not None and not (control.stopped and _fits(problem, weights)):
         # A search meets its rows only loosely.
-        polished = excusing_worst_days_of(weights, "polish", max(control.remaining, _POLISH_SECONDS))
+        polished = with_exceedances_of(weights, "polish", max(control.remaining, _POLISH_SECONDS))
         weights = weights if polished is None else polished
     if _fits(problem, start) and not _improves(problem, weights, start):
         weights = start
-    return Outcome(weights, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
+    return SolverResult(weights, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
 
 
 def _equal(problem: Problem) -> Array:
@@ -109,13 +111,13 @@ def _equal(problem: Problem) -> Array:
     return np.full(size, 1 / size)
 
 
-def _watch_worst(problem: Problem, watched: Watched, weights: Array) -> bool:
-    """Add each rule's worst period for a portfolio, if it is worse than those watched. Was any?"""
+def _add_worst_periods(problem: Problem, periods: Periods, weights: Array) -> bool:
+    """Add each rule's worst period for a portfolio if it is worse than those held. Return whether any was."""
     added = False
-    for rule in problem.gauges:
+    for rule in problem.formulas:
         if (values := tails.by_period(rule, problem.scenarios, weights)) is None:
             continue
-        chosen = watched.setdefault(rule, [])
+        chosen = periods.setdefault(rule, [])
         if not chosen or values.max() - values[chosen].max() > 1e-10 * abs(values.max()):
             chosen.append(int(values.argmax()))
             added = True
@@ -136,7 +138,7 @@ def _improves(problem: Problem, new: Array | None, old: Array | None) -> bool:
 
 
 def _clean(problem: Problem, raw: Array) -> Array:
-    """Sweep dust on to zero, a bound or the current holding, as widely as the limits and objective allow."""
+    """Round weights to a nearby zero, bound or holding, as widely as the limits and the objective allow."""
     lower, upper = problem.bounds
     raw = np.clip(raw, lower, upper)
     marks = [lower, upper, np.clip(0.0, lower, upper)]
@@ -144,10 +146,10 @@ def _clean(problem: Problem, raw: Array) -> Array:
         marks.append(np.clip(problem.held, lower, upper))
     objective, violation = problem.objective(raw), max(problem.violation(raw), TOLERANCE / 2)
     slack = TOLERANCE * max(abs(objective), problem.least_size(problem.minimize))
-    for dust in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-11):
+    for distance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-11):
         weights, free = raw.copy(), np.ones(len(raw), bool)
         for mark in marks:
-            near = np.abs(raw - mark) < dust
+            near = np.abs(raw - mark) < distance
             weights[near], free[near] = mark[near], False
         if free.any():
             # The other weights make up the budget and, if there are enough of them, the expected return.

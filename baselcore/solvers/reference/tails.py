@@ -8,11 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from baselcore.model import Problem
 from baselcore.risk import FRTB, Array, Basel3, Basel25, Measure, Scenarios
+from baselcore.solvers.reference.formulation import built_in_class
 
-_SPARE_ANCHORS = 30
+_EXTRA_CRASH_DAYS = 30  # more give slightly smaller big-M values, but each costs a pass over the returns
 
 
-def excusable(alpha: float, length: int) -> int:
+def exceedances_allowed(alpha: float, length: int) -> int:
     """How many losses of a window may exceed its VaR: n - ceil(alpha n), in exact arithmetic."""
     return length - max(1, math.ceil(Fraction(alpha).limit_denominator(10**9) * length))
 
@@ -24,7 +25,7 @@ def worst_days(losses: Array, count: int) -> Array:
 
 def quantiles(losses: Array, alpha: float) -> Array:
     """The VaR of each row."""
-    place = losses.shape[1] - 1 - excusable(alpha, losses.shape[1])
+    place = losses.shape[1] - 1 - exceedances_allowed(alpha, losses.shape[1])
     return np.partition(losses, place)[:, place]
 
 
@@ -39,6 +40,8 @@ def by_period(rule: Measure, scenarios: Scenarios, weights: Array) -> Array | No
 
     None if the rule has only one period.
     """
+    if built_in_class(rule) not in (FRTB, Basel25, Basel3):
+        return None
     if isinstance(rule, FRTB):
         return shortfalls(-(scenarios.ten_day.returns @ weights)[scenarios.ten_day.index], rule.alpha)
     run = scenarios.stressed
@@ -49,17 +52,17 @@ def by_period(rule: Measure, scenarios: Scenarios, weights: Array) -> Array | No
     return np.maximum(windows[:, 0], rule.ell * windows.mean(axis=1))
 
 
-def big_m(problem: Problem, returns: Array, index: Array, excused: int) -> Array:
+def big_m(problem: Problem, returns: Array, index: Array, exceedances: int) -> Array:
     """The most by which each day's loss can exceed its window's VaR; negative if it never reaches it.
 
-    Of any `excused` + 1 days of a window, one loses no more than the VaR. So day i exceeds the VaR by at most
-    the (`excused` + 1)-th smallest, over days j, of the greatest loss_i - loss_j that any portfolio has. The
-    smallest come from days j on which the whole market fell, so only those are tried.
+    Of any `exceedances` + 1 days of a window, one loses no more than the VaR. So day i exceeds the VaR by at
+    most the (`exceedances` + 1)-th smallest, over days j, of the greatest loss_i - loss_j that any portfolio
+    has. The smallest come from days j on which the whole market fell, so only those are tried.
     """
     market = -returns.mean(axis=1)
-    anchors = np.unique(index[worst_days(market[index], 2 * excused + _SPARE_ANCHORS)])
-    leads = np.column_stack([_greatest(problem, returns[anchor] - returns) for anchor in anchors])
-    return np.array([np.sort(leads[days][:, np.isin(anchors, days)])[:, excused] for days in index])
+    crash_days = np.unique(index[worst_days(market[index], 2 * exceedances + _EXTRA_CRASH_DAYS)])
+    leads = np.column_stack([_greatest(problem, returns[day] - returns) for day in crash_days])
+    return np.array([np.sort(leads[days][:, np.isin(crash_days, days)])[:, exceedances] for days in index])
 
 
 def _greatest(problem: Problem, rows: Array) -> Array:

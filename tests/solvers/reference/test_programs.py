@@ -50,8 +50,8 @@ def every_measure():
 def test_two_stocks_match_a_fine_grid_as_objective_and_as_cap(measure):
     scenarios = market(stocks=2, days=290, seed=1)
     grid = [np.array([share, 1 - share]) for share in np.linspace(0, 1, 501)]
-    gauge = measure.on(scenarios)
-    values = np.array([gauge.value(weights) for weights in grid])
+    formula = measure.on(scenarios)
+    values = np.array([formula.value(weights) for weights in grid])
     assert values.min() * (1 - 2e-3) <= optimum(bc.Problem(scenarios, measure)) <= values.min() * (1 + 1e-7)
 
     means = np.array(grid) @ scenarios.mean
@@ -98,8 +98,12 @@ def test_a_search_with_no_time_left_keeps_the_portfolio_that_it_began_from(monke
     assert problem.objective(outcome.weights) < problem.objective(np.full(4, 0.25))
 
 
-def test_the_count_of_excusable_days_is_exact():
-    assert [tails.excusable(*case) for case in ((0.07, 100), (0.99, 504), (0.999, 20))] == [93, 5, 0]
+def test_the_count_of_exceedances_allowed_days_is_exact():
+    assert [tails.exceedances_allowed(*case) for case in ((0.07, 100), (0.99, 504), (0.999, 20))] == [
+        93,
+        5,
+        0,
+    ]
 
 
 def test_least_variance_with_short_sales_has_its_closed_form():

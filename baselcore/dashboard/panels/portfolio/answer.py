@@ -45,8 +45,8 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
     note = "" if target is None else f"Target {Unit.ANNUAL_RETURN.show(target)}"
     found = [view.Stat("Expected return", Unit.ANNUAL_RETURN.show(figures.expected_return), note)]
     caps = {cap.measure: cap.limit for cap in problem.caps}
-    for measure, gauge in problem.gauges.items():
-        found.append(measure_stat(measure, gauge.value(figures.weights.to_numpy()), caps.get(measure)))
+    for measure, formula in problem.formulas.items():
+        found.append(measure_stat(measure, formula.value(figures.weights.to_numpy()), caps.get(measure)))
     if figures.turnover is not None:
         return [*found, view.Stat("Turnover", Unit.PORTFOLIO.show(figures.turnover), "Purchases plus sales")]
     return [*found, view.Stat("Positions", f"{_positions(figures):,}", f"Of {len(figures.weights):,} assets")]
@@ -115,8 +115,8 @@ def _sentence(problem: Problem, solution: Solution, figures: Figures) -> str:
     if not solution.meets_limits:
         return "The solver stopped at a portfolio that breaks a limit."
     costs = []
-    for measure, gauge in problem.gauges.items():
-        value = measure.unit.show(gauge.value(figures.weights.to_numpy()))
+    for measure, formula in problem.formulas.items():
+        value = measure.unit.show(formula.value(figures.weights.to_numpy()))
         name = measure.label if measure.unit is Unit.DAILY_LOSS else measure.label.lower()
         costs.append(f" on {value} capital" if measure.is_rule else f" with a {name} of {value}")
     earns = f"{Unit.ANNUAL_RETURN.show(figures.expected_return)}{','.join(costs)}"

@@ -1,8 +1,6 @@
-"""A small linear or quadratic program, and the libraries that solve it."""
+"""Solve a linear or quadratic program with DAQP, HiGHS or Clarabel, whichever suits its size."""
 
 import time
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import clarabel
 import daqp
@@ -11,71 +9,52 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.risk import Array
-from baselcore.solvers.matrix import Matrix, by_rows, dense
+from baselcore.solvers.backends.matrix import by_rows, dense
+from baselcore.solvers.backends.program import PrimalDual, QuadraticProgram
 
-_FEASIBILITY = 1e-10
-_SMALL_LINEAR = 70  # variables, beyond which a sparse solver overtakes the dense one
+_FEASIBILITY = 1e-10  # well inside the 1e-7 by which a limit may be missed, and reliably reached by all three
+# The most variables for which DAQP, which is dense, was quicker than the sparse libraries on master problems.
+_SMALL_LINEAR = 70
 _SMALL_QUADRATIC = 700
 _DAQP_INFINITY = 1e30
 _DAQP_EQUALITY = 5
 
 
-class Answer(NamedTuple):
-    """`duals` are the rows' multipliers: positive at an upper end, and negative at a lower."""
-
-    x: Array
-    duals: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Program:
-    """Minimise x'Hx/2 + cost'x, with `lower` <= x <= `upper` and `row_lower` <= rows x <= `row_upper`.
-
-    The Hessian H covers the leading variables only, and is None for a linear program.
-    """
-
-    cost: Array
-    lower: Array
-    upper: Array
-    rows: Matrix
-    row_lower: Array
-    row_upper: Array
-    hessian: Array | None = None
-
-    def daqp_arguments(self) -> tuple[Array | None, Array, Array, Array, Array, Array]:
-        size, hessian = len(self.cost), None
-        if self.hessian is not None:
-            hessian = np.zeros((size, size))
-            hessian[: len(self.hessian), : len(self.hessian)] = self.hessian
-        upper = np.minimum(np.concatenate([self.upper, self.row_upper]), _DAQP_INFINITY)
-        lower = np.maximum(np.concatenate([self.lower, self.row_lower]), -_DAQP_INFINITY)
-        sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.intc)
-        return hessian, self.cost, dense(self.rows), upper, lower, sense
+def daqp_arguments(program: QuadraticProgram) -> tuple[Array | None, Array, Array, Array, Array, Array]:
+    """Return a program as the positional arguments of `daqp.solve`."""
+    size, hessian = len(program.cost), None
+    if program.hessian is not None:
+        hessian = np.zeros((size, size))
+        hessian[: len(program.hessian), : len(program.hessian)] = program.hessian
+    upper = np.minimum(np.concatenate([program.upper, program.row_upper]), _DAQP_INFINITY)
+    lower = np.maximum(np.concatenate([program.lower, program.row_lower]), -_DAQP_INFINITY)
+    sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.intc)
+    return hessian, program.cost, dense(program.rows), upper, lower, sense
 
 
-def solve_program(program: Program, seconds: float = np.inf, skip: int = 0) -> Answer | None:
-    """Try the libraries that suit this size, quickest first, but for the first `skip`. None if all fail."""
+def solve_program(program: QuadraticProgram, seconds: float = np.inf, skip: int = 0) -> PrimalDual | None:
+    """Try the libraries that suit this size, quickest first, after the first `skip`. None if all fail."""
     linear = program.hessian is None
     small = len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC)
-    ways = [by_active_set] * small + [by_simplex] * linear + [by_interior_point]
+    methods = [by_active_set] * small + [by_simplex] * linear + [by_interior_point]
     deadline = time.monotonic() + seconds
-    for way in ways[skip:]:
-        if answer := way(program, seconds):
+    for method in methods[skip:]:
+        if answer := method(program, seconds):
             return answer
         if (seconds := deadline - time.monotonic()) <= 0:
             break
     return None
 
 
-def by_active_set(program: Program, seconds: float = np.inf) -> Answer | None:
+def by_active_set(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual | None:
     """Solve with DAQP, which is the quickest on a small program but may give up on a degenerate one."""
     limit = 0.0 if np.isinf(seconds) else max(seconds, 1e-6)
-    arguments = program.daqp_arguments()
+    arguments = daqp_arguments(program)
     x, _, flag, info = daqp.solve(*arguments, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit)
-    return Answer(x, info["lam"][len(x) :]) if flag > 0 else None
+    return PrimalDual(x, info["lam"][len(x) :]) if flag > 0 else None
 
 
-def by_simplex(program: Program, seconds: float = np.inf) -> Answer | None:
+def by_simplex(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual | None:
     """Solve a linear program with HiGHS. None if it is infeasible, or time runs out."""
     highs = highspy.Highs()
     for option, value in (
@@ -96,10 +75,10 @@ def by_simplex(program: Program, seconds: float = np.inf) -> Answer | None:
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
-    return Answer(np.array(solution.col_value), -np.array(solution.row_dual))
+    return PrimalDual(np.array(solution.col_value), -np.array(solution.row_dual))
 
 
-def by_interior_point(program: Program, seconds: float = np.inf) -> Answer | None:
+def by_interior_point(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual | None:
     """Solve with Clarabel, which copes with size and degeneracy but ends just inside the bounds."""
     size = len(program.cost)
     rows = sparse.vstack([sparse.eye(size), sparse.csr_matrix(program.rows)]).tocsr()
@@ -126,4 +105,4 @@ def by_interior_point(program: Program, seconds: float = np.inf) -> Answer | Non
     pieces = np.split(np.array(result.z), np.cumsum([mask.sum() for mask, _, _ in parts])[:-1])
     for (mask, sign, _), piece in zip(parts, pieces, strict=True):
         duals[mask] += sign * piece
-    return Answer(np.array(result.x), duals[size:])
+    return PrimalDual(np.array(result.x), duals[size:])

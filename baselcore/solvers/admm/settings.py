@@ -10,18 +10,18 @@ from baselcore.solvers.options import SolverOptions
 class AdmSettings:
     """How the ADM runs.
 
-    With no `sigma`, each block's penalty starts at `stiffness` times a value that suits its scale. It is
+    With no `sigma`, each block's penalty starts at `sigma_factor` times a value that suits its scale. It is
     then adapted at each restart if the problem is convex, or else multiplied by `growth` each iteration.
-    `most_windows` thins out a rule's windows, for a run that need only come near.
+    `max_windows` thins out a rule's windows, for a run that need only come near.
     """
 
     sigma: float | None = None
     beta: float = 1.6
     max_iterations: int = 5001  # ends on a restart
     paper_stop: bool = False
-    stiffness: float = 2.0
+    sigma_factor: float = 2.0
     growth: float = 1.01
-    most_windows: int = 10**9
+    max_windows: int = 10**9
 
     def overridden(self, options: SolverOptions) -> Self:
         chosen = options.model_dump(include={"sigma", "beta", "max_iterations"}, exclude_none=True)

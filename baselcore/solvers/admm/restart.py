@@ -1,7 +1,7 @@
-"""Restarts from the mean iterate, for convex problems.
+"""Restarts from the mean iterate, for convex problems, as in PDLP (Applegate and others, 2021).
 
-On a piecewise linear problem the ADM circles the optimum and closes in slowly. The mean of a stretch of
-iterates lies near the middle of that circle, and how far it has moved says what the penalty should be.
+On a piecewise linear problem the iterates spiral slowly towards the optimum, and their mean lies nearer to
+it than any of them. How far the mean has moved since the last restart also shows what the penalty should be.
 """
 
 import math
@@ -9,11 +9,12 @@ import math
 import numpy as np
 
 from baselcore.risk import Array
-from baselcore.solvers.adm.block import Block, distance
+from baselcore.solvers.admm.block import Block, distance
 
-PERIOD = 100
-_FAVOUR_FEASIBILITY = 2.0
-_MOST_CHANGE = 3.0
+# These were chosen by counting iterations on the paper's convex models.
+PERIOD = 100  # iterations between restarts: with fewer the mean is noisy, and with more σ adapts slowly
+_FAVOUR_FEASIBILITY = 2.0  # above one, the caps are met sooner and the objective settles later
+_MAX_CHANGE = 3.0  # the factor by which a restart may change σ: more adapts sooner, but can oscillate
 
 
 class Restarter:
@@ -29,13 +30,13 @@ class Restarter:
         self._mean = [a + b for a, b in zip(self._mean, shares, strict=True)] if self._mean else shares
 
     def restart(self) -> None:
-        """Go to the mean, and move σ towards the ratio of the multipliers' travel to the losses'."""
+        """Restart from the mean, and move σ towards the multipliers' change divided by the losses' change."""
         block, runs = self._block, len(self._block.losses)
         losses, multiplier = self._mean[:runs], self._mean[runs:]
         if self._before is not None:
             primal, dual = distance(losses, self._before[0]), distance(multiplier, self._before[1])
             if primal > 0 and dual > 0:
                 change = math.sqrt(_FAVOUR_FEASIBILITY * dual / primal / block.sigma)
-                block.sigma *= float(np.clip(change, 1 / _MOST_CHANGE, _MOST_CHANGE))
+                block.sigma *= float(np.clip(change, 1 / _MAX_CHANGE, _MAX_CHANGE))
         block.losses, block.multiplier = losses, [stack.copy() for stack in multiplier]
         self._mean, self._before = [], (losses, multiplier)

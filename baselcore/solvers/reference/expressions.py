@@ -1,4 +1,4 @@
-"""Each measure as cvxpy variables and rows. A new measure needs one more `case` in `Formulas.of`."""
+"""Each built-in measure as cvxpy variables and rows, written from its definition."""
 
 import math
 from collections.abc import Callable
@@ -7,25 +7,25 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from baselcore.errors import InputError
 from baselcore.model import Problem
-from baselcore.risk import FRTB, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Windows
+from baselcore.risk import FRTB, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Variance, Windows
 from baselcore.solvers.reference import tails
+from baselcore.solvers.reference.formulation import built_in_class, no_formulation, own_expression
 from baselcore.solvers.reference.routes import Route
 
 
-class Formulas:
+class Expressions:
     """Builds expressions in `weights`, with losses counted in `unit`s so that they are near one.
 
     An expression is at least its measure, and can be brought down to it, under `rows`. VaR needs a binary
     for each day of each window, unless the days beyond it are taken from the portfolio `ranked_by`. A rule
-    that charges for the worst of many periods covers only those listed for it in `watched`.
+    that charges for the worst of many periods covers only those listed for it in `periods`.
     """
 
     def __init__(
-        self, problem: Problem, route: Route, watched: dict[Measure, list[int]], ranked_by: Array | None
+        self, problem: Problem, route: Route, periods: dict[Measure, list[int]], ranked_by: Array | None
     ) -> None:
-        self.problem, self.route, self.watched, self.ranked_by = problem, route, watched, ranked_by
+        self.problem, self.route, self.periods, self.ranked_by = problem, route, periods, ranked_by
         self.weights = cp.Variable(len(problem.scenarios.tickers))
         self.unit = float(np.abs(problem.scenarios.sample.returns).mean()) or problem.typical_return
         self.rows: list[cp.Constraint] = []
@@ -33,21 +33,26 @@ class Formulas:
 
     def of(self, measure: Measure) -> cp.Expression:
         scenarios = self.problem.scenarios
+        kind = built_in_class(measure)
+        if kind is None:
+            return own_expression(measure, scenarios, self.weights) / self.unit
         match measure:
-            case VaR(alpha):
+            case Variance() if kind is Variance:
+                return self.unit * self.variance()
+            case VaR(alpha) if kind is VaR:
                 return self._var(scenarios.sample, alpha)[0]
-            case CVaR(alpha):
+            case CVaR(alpha) if kind is CVaR:
                 return self._cvar(scenarios.sample, alpha)[0]
-            case Basel2(alpha, k, horizon):
+            case Basel2(alpha, k, horizon) if kind is Basel2:
                 return _charge(self._var(scenarios.normal, alpha), k, horizon)
-            case Basel25(alpha, k, ell, horizon):
+            case Basel25(alpha, k, ell, horizon) if kind is Basel25:
                 normal = _charge(self._var(scenarios.normal, alpha), k, horizon)
                 return normal + self._stressed(measure, self._var, alpha, ell, horizon)
-            case Basel3(alpha, ell, horizon):
+            case Basel3(alpha, ell, horizon) if kind is Basel3:
                 return self._stressed(measure, self._cvar, alpha, ell, horizon)
-            case FRTB(alpha, m_c):
-                return m_c * cp.max(self._cvar(scenarios.ten_day, alpha, self.watched[measure]))
-        raise InputError(f"cvxpy has no formulation of {measure.label}. Choose the solver adm.", "solver")
+            case FRTB(alpha, m_c) if kind is FRTB:
+                return m_c * cp.max(self._cvar(scenarios.ten_day, alpha, self.periods[measure]))
+        raise no_formulation(measure)
 
     def _stressed(
         self,
@@ -58,7 +63,7 @@ class Formulas:
         horizon: int,
     ) -> cp.Expression:
         stressed = self.problem.scenarios.stressed
-        periods = [stressed.period(number) for number in self.watched.get(rule, [0])]
+        periods = [stressed.period(number) for number in self.periods.get(rule, [0])]
         return cp.max(cp.hstack([_charge(tail(period, alpha), ell, horizon) for period in periods]))
 
     def variance(self) -> cp.Expression:
@@ -72,10 +77,10 @@ class Formulas:
         return cp.norm(self._factor() @ self.weights)
 
     def binaries_at(self, weights: Array) -> dict[cp.Variable, Array]:
-        """The days that a portfolio excuses, as values of the binaries."""
+        """Return the values of the binaries that mark a portfolio's exceedances."""
         return {
-            binary: tails.worst_days(-(run.returns @ weights)[run.index], excused)[kept]
-            for binary, run, excused, kept in self._binaries
+            binary: tails.worst_days(-(run.returns @ weights)[run.index], exceedances)[kept]
+            for binary, run, exceedances, kept in self._binaries
         }
 
     def _factor(self) -> Array:
@@ -103,11 +108,11 @@ class Formulas:
         return level + totals / max((1 - alpha) * run.length, 1.0)
 
     def _var(self, run: Windows, alpha: float) -> cp.Expression:
-        """By window, a level that only the excused days' losses exceed."""
-        level, excused = cp.Variable(run.count), tails.excusable(alpha, run.length)
-        if self.ranked_by is not None or not excused:
+        """Return a level for each window, which only its exceedances' losses may be above."""
+        level, exceedances = cp.Variable(run.count), tails.exceedances_allowed(alpha, run.length)
+        if self.ranked_by is not None or not exceedances:
             ranking = np.zeros(run.days) if self.ranked_by is None else -(run.returns @ self.ranked_by)
-            kept = ~tails.worst_days(ranking[run.index], excused)
+            kept = ~tails.worst_days(ranking[run.index], exceedances)
             # Most days count in every window. One floor under all the levels saves a row a window for each.
             common = np.bincount(run.index[kept], minlength=run.days) == run.count
             own, floor = kept & ~common[run.index], cp.Variable()
@@ -115,15 +120,15 @@ class Formulas:
             places = np.concatenate([np.nonzero(own)[0], np.full(common.sum(), run.count)])
             self.rows += [self._losses(run, days) <= cp.hstack([level, floor])[places], floor <= level]
             return level
-        reach = tails.big_m(self.problem, run.returns, run.index, excused) / self.unit
+        reach = tails.big_m(self.problem, run.returns, run.index, exceedances) / self.unit
         kept = reach > -1e-9
         window = np.nonzero(kept)[0]
         binary = cp.Variable(len(window), boolean=True)
         allowance = cp.multiply(np.maximum(reach[kept], 0), binary)
         self.rows.append(self._losses(run, run.index[kept]) <= level[window] + allowance)
         members = sparse.csr_array((np.ones(len(window)), (window, np.arange(len(window)))))
-        self.rows.append(members @ binary <= excused)
-        self._binaries.append((binary, run, excused, kept))
+        self.rows.append(members @ binary <= exceedances)
+        self._binaries.append((binary, run, exceedances, kept))
         return level
 
 

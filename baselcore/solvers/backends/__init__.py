@@ -1,0 +1,1 @@
+"""DAQP, HiGHS and Clarabel behind one function, `libraries.solve_program`."""

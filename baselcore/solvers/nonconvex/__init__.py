@@ -1,0 +1,1 @@
+"""Problems that hold VaR, which are not convex."""
