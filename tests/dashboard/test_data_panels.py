@@ -88,6 +88,15 @@ def test_a_split_is_flagged_and_excluded_and_a_young_stock_is_named():
     assert study_of(app).exclude == ("KO",)
 
 
+def test_a_stock_with_a_run_of_zeros_is_named_and_a_switch_keeps_it():
+    prices = RECENT.copy()
+    prices.loc[:"2020-12-31", "PG"] = 100.0
+    app = run(show(open_page("data", source=as_files(prices), stress="2020"), "Quality"))
+    assert "3 of 4 stocks" in text_of(app) and "Left out PG" in text_of(app)
+    run(show(app, "Quality").toggle(key="data.keep_zero_runs").set_value(True))
+    assert "all 4 stocks" in text_of(app)
+
+
 def test_own_figures_are_typed_or_uploaded_and_matched_by_ticker():
     tab = "Expected returns"
     app = run(show(open_page("data"), tab))

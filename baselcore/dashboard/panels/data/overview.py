@@ -20,7 +20,7 @@ def headline() -> None:
         stocks = f"{used:,} of {total:,} stocks have"
     else:
         stocks = f"all {total:,} stocks have" if total > 1 else "the one stock has"
-    flagged = {flag.ticker for flag in loaded.flags(market)} & set(scenarios.tickers)
+    flagged = {flag.ticker for flag in loaded.flags(market)}
     view.headline(
         f"{market.name}: {stocks} the history that the windows need.",
         [
@@ -30,8 +30,8 @@ def headline() -> None:
             view.Stat(
                 "Stocks to check",
                 f"{len(flagged):,}",
-                "See Quality, below" if flagged else "No split, jump or stale price found",
-                f"The stocks in use that the checks flagged. {WHAT_IS_CHECKED}",
+                "See Quality, below" if flagged else "No split, jump or stale price",
+                f"The chosen stocks that the checks flagged. {WHAT_IS_CHECKED}",
             ),
         ],
     )
@@ -48,7 +48,7 @@ def prices() -> None:
     market, scenarios = loaded.if_ready(state.market), loaded.if_ready(state.scenarios)
     if market is None:
         return
-    view.warnings(market.notes)
+    view.warnings(scenarios.warnings if scenarios else market.notes)
     heading, chooser = st.columns([2, 3], vertical_alignment="bottom")
     with heading:
         view.section("Prices")
