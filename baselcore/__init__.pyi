@@ -11,6 +11,10 @@ from .analysis.portfolio import trades as trades
 from .analysis.scaling import scaling as scaling
 from .analysis.sweep import sweep as sweep
 from .backtesting import backtest as backtest
+from .decision import Decision as Decision
+from .decision import decide as decide
+from .decision import edit_weights as edit_weights
+from .decision import evaluate as evaluate
 from .errors import InputError as InputError
 from .market import Files as Files
 from .market import Regime as Regime

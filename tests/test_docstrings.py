@@ -10,7 +10,7 @@ import pytest
 import baselcore as bc
 
 PUBLIC = {name: getattr(module, name) for module in (bc, bc.charts) for name in module.__all__}
-DOCUMENTED = ("analysis", "backtesting", "charts", "model", "reports", "risk", "solvers", "study")
+DOCUMENTED = ("analysis", "backtesting", "charts", "decision", "model", "reports", "risk", "solvers", "study")
 
 
 def section(text, title):

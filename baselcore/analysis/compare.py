@@ -140,14 +140,13 @@ def compare(
     >>> bc.compare(bc.Study(), ["adm"])
     <Comparison: adm optimal>
     """
-    if isinstance(study, Problem):
-        study, problem = Study(), study
-    require_study(study, "compare({})")
-    result = Comparison(problem or study.problem(), {}, checked_solvers(solvers))
+    settings, problem = (Study(), study) if isinstance(study, Problem) else (study, problem)
+    require_study(settings, "compare({})")
+    result = Comparison(problem or settings.problem(), {}, checked_solvers(solvers))
     for solver in result.waiting:
         if progress:
             progress(result)
-        solutions = {**result.solutions, solver: timed(study, result.problem, solver)}
+        solutions = {**result.solutions, solver: timed(settings, result.problem, solver)}
         result = replace(result, solutions=solutions, waiting=result.waiting[1:])
     return result
 

@@ -10,6 +10,7 @@ import pandas as pd
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.curve import Curve, FrontierPoint, improved, trace
+from baselcore.analysis.sweep import show_setting
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
@@ -165,11 +166,9 @@ def frontier(
 
 def outline(problem: Problem) -> Frontier:
     """Return a frontier that has the single assets and no curves yet."""
-    scenarios, (measure, gauge) = problem.scenarios, next(iter(problem.gauges.items()))
-    risks = [
-        gauge.value_of([run.stack(-run.returns[:, stock]) for run in gauge.runs])
-        for stock in range(len(scenarios.tickers))
-    ]
+    scenarios, (measure, formula) = problem.scenarios, next(iter(problem.formulas.items()))
+    count = len(scenarios.tickers)
+    risks = [formula.value(np.eye(1, count, stock)[0]) for stock in range(count)]
     stocks = pd.DataFrame({"expected_return": scenarios.mean, "risk": risks}, list(scenarios.tickers))
     return Frontier(measure, (), stocks, pd.DataFrame(), done=0.0)
 
@@ -225,7 +224,9 @@ def frontier_warnings(study: Study) -> tuple[str, ...]:
     """Return a warning for each setting that was given and plays no part in a frontier."""
     given, traced = study.model_fields_set, under_rule(study)
     ignored = [
-        name for name in ("r0", "r0_quantile", "b0") if name in given and getattr(study, name) is not None
+        name
+        for name in ("r0", "r0_quantile", "b0")
+        if name in given and isinstance(getattr(study, name), float)
     ]
     texts = [
         f"{flag_named(name)} was not applied: a frontier spans every return and risk." for name in ignored
@@ -252,16 +253,17 @@ def curve_problems(
     if unknown := [name for name in names if name not in measure_names("rule")]:
         choices = ", ".join(measure_names("rule"))
         raise InputError(f"There is no rule {unknown[0]!r:.40}. Choose from {choices}.", "rules")
+    market = market or study.market()
     base = under_rule(study).problem(market, scenarios)
+    studies = {name: under_rule(study, name).resolved(market, base.scenarios) for name in names}
     problems = {
-        name: replace(base, min_return=None, caps=under_rule(study, name).caps(base.scenarios))
-        for name in names
+        name: replace(base, min_return=None, caps=studies[name].caps(base.scenarios)) for name in names
     }
     return dict(sorted(problems.items(), key=lambda item: not item[1].convex))
 
 
 def _other_caps(study: Study) -> list[str]:
-    limits = [(study.title(name), study.cap_measure(name).unit.show(study.cap[name])) for name in study.cap]
+    limits = [(study.title(name), show_setting(study, name, limit)) for name, limit in study.cap.items()]
     return [f"{title}: every curve keeps within {limit}." for title, limit in limits]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
 from baselcore.analysis.reach import limit_of, span, widened
-from baselcore.analysis.sweep import Loaded, check_steps, checked_values, target_range
+from baselcore.analysis.sweep import Loaded, check_steps, checked_values, current_value, target_range
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
@@ -30,7 +30,7 @@ _MISSED = {
 
 @dataclass(frozen=True)
 class Cell:
-    """One solve. The figures are None unless a portfolio meets the limits."""
+    """The result at one limit and one target. Its figures are None if no portfolio meets the limits."""
 
     c0: float
     r0: float
@@ -70,13 +70,13 @@ class Grid(Summarised):
         return (describe_grid(self), *self.study.setting_warnings())
 
     def table(self) -> pd.DataFrame:
-        """A row a cell, in daily decimals."""
+        """Return a row for each cell, in daily decimals."""
         table = pd.DataFrame(map(vars, self.cells), columns=list(Cell.__annotations__))
         return table.astype({"status": str, "risk": float, "capital": float})
 
 
 def why_no_grid(study: Study) -> str | None:
-    """Why the study's model has no grid; None if it has one."""
+    """Return the reason why the study's model has no grid, or None if it has one."""
     if not study.uses("r0"):
         return "This model has no target return to set against a capital limit. Choose the least-risk model."
     if not study.uses("c0"):
@@ -155,7 +155,7 @@ def grid(
         ends = widened(lenient, limit, span(lenient, limit, demanding), 0.02)
         limits = np.linspace(*ends, steps).tolist()
     limits = checked_values(study, "c0", limits)
-    result = Grid(study, (study.c0, study.target(loaded.scenarios)), limits, targets)
+    result = Grid(study, (current_value(loaded, "c0"), current_value(loaded, "r0")), limits, targets)
     with closing(run_tasks(_row, (loaded, limits), targets, workers=workers, scheduler=scheduler)) as rows:
         for _, row in rows:
             cells = sorted([*result.cells, *row], key=lambda cell: (cell.r0, cell.c0))
@@ -166,7 +166,7 @@ def grid(
 
 
 def _row(shared: tuple[Loaded, tuple[float, ...]], target: float) -> list[Cell]:
-    """One target, from the loosest limit to the tightest."""
+    """Solve at one target return for every limit, from the loosest to the tightest."""
     loaded, limits = shared
     cells: list[Cell] = []
     last: Solution | None = None
@@ -179,7 +179,7 @@ def _row(shared: tuple[Loaded, tuple[float, ...]], target: float) -> list[Cell]:
 
 
 def _carries_over(looser: Solution, limit: float) -> bool:
-    """Whether the answer under a looser limit is also the answer under this one."""
+    """Return whether the answer under a looser limit is also the answer under this one."""
     if looser.meets_limits:
         return looser.capital is not None and looser.capital <= limit
     return looser.status is Status.INFEASIBLE

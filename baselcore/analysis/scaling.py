@@ -162,7 +162,7 @@ def default_sizes(stocks: int) -> list[int]:
 
 def comparable_problem(study: Study, scenarios: Scenarios) -> Problem:
     """Return the study's model on these stocks, with feasible limits and, if possible, a binding cap."""
-    study = study.replace(r0=None, b0=None)
+    study = study.replace(r0=None, b0=None, c0=1.0, cap=dict.fromkeys(study.cap, 1.0))  # Set below.
     target = study.target(scenarios) if study.uses("r0") else None
     caps = study.caps(scenarios)
     budget = caps[: study.uses("b0")]

@@ -1,4 +1,4 @@
-"""What if one setting were different? The study solved again at each of its values."""
+"""Sensitivity analysis: solve a study again at each value of one setting."""
 
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -17,6 +17,7 @@ from baselcore.market import Market
 from baselcore.model import LimitUse, Problem, Solution
 from baselcore.parallel.tasks import run_tasks
 from baselcore.risk import Scenarios
+from baselcore.settings import Declaration
 from baselcore.study import Study
 from baselcore.study.goal import NO_RULE, GoalSettings
 
@@ -27,7 +28,7 @@ _MARGIN = 0.15  # beyond each end of a limit's useful range, so that a chart sho
 
 
 class Loaded(NamedTuple):
-    """A study with its data, which a worker is sent once."""
+    """A study with its loaded data, which is sent once to each worker."""
 
     study: Study
     market: Market
@@ -106,7 +107,7 @@ class Sweep(Summarised):
         }
 
     def weights(self) -> pd.DataFrame:
-        """A row for each value that has a portfolio, and a column an asset."""
+        """Return a row for each value that has a portfolio, and a column for each asset."""
         held = {value: found.weights for value, found in self.solutions.items() if found.figures}
         return pd.DataFrame(held).T.rename_axis(index=self.setting, columns=None)
 
@@ -181,7 +182,7 @@ def sweep(
 
 
 def describe_sweep(result: Sweep) -> str:
-    """What the sweep shows, in a sentence or two."""
+    """Return one or two sentences that summarise a sweep."""
     study, goal = result.study, result.study.goal
     met = [
         (value, found.figures.objective)
@@ -205,17 +206,19 @@ def describe_sweep(result: Sweep) -> str:
     )
 
 
-def show_setting(study: Study, setting: str, value: float) -> str:
+def show_setting(study: Study, setting: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
     unit = study.unit(setting)
     return unit.show(value) if unit else f"{value:.4g}"
 
 
 def sweepable(study: Study | None = None) -> list[str]:
-    """The numeric settings of the goal or, given a study, those that its model reads and its caps."""
+    """Return the numeric settings of the goal or, given a study, those that it uses and its caps."""
     numeric = [
         name
         for name, field in GoalSettings.model_fields.items()
-        if field.annotation in (float, float | None) and name != "r0_quantile"
+        if Declaration.read(field).kind is float and name != "r0_quantile"
     ]
     used = [name for name in numeric if study is None or study.uses(name)]
     limits = [name for name in used if name in ("c0", "r0", "b0")]
@@ -228,19 +231,20 @@ def check_steps(steps: int) -> None:
 
 
 def checked_values(study: Study, setting: str, values: Iterable[float]) -> tuple[float, ...]:
-    """The values in rising order, each once. One that the setting refuses is refused before any solve."""
+    """Return the distinct values in rising order. An invalid one is refused before any solve."""
     checked = (study.with_value(setting, value) for value in values)
-    found = {each.cap[setting] if setting in study.cap else getattr(each, setting) for each in checked}
-    if not found or None in found:
+    stated = {each.stated_limit(setting) for each in checked}
+    found = [value for value in stated if value is not None]
+    if not found or None in stated:
         raise InputError(f"The sweep of {setting} needs numbers to try. Give one or more.", "values")
     return tuple(sorted(found))
 
 
 def current_value(loaded: Loaded, setting: str) -> float:
-    """The value in force, also where the study leaves the setting to its default."""
+    """Return a setting's value in force, also where the study leaves it at its default."""
     study = loaded.study
     if setting == "r0" or setting in study.capped:
-        return study.limit(setting, loaded.scenarios)
+        return study.resolved(loaded.market, loaded.scenarios).limit(setting, loaded.scenarios)
     return study.parameters_in_force()[setting]
 
 

@@ -89,7 +89,7 @@ def cap_figures(study: Study, problem: Problem, weights: pd.Series) -> dict[str,
     """Return the value and the limit of each key of the study's `cap`, after the trade."""
     # The traffic light may have changed a rule's multiplier, so the problem's caps are matched by position.
     in_force = dict(zip(dict.fromkeys(study.capped.values()), problem.caps, strict=True))
-    figures = {}
+    figures: dict[str, float] = {}
     for name in study.cap:
         cap = in_force[study.capped[name]]
         figures |= {

@@ -1,4 +1,4 @@
-"""A study's problem as it would have been set on an earlier day, from what was known at that day's close."""
+"""Build a study's problem for an earlier day, using only the data known at that day's close."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from baselcore.study import Study
 
 
 def market_on(market: Market, day: pd.Timestamp) -> Market:
-    """The market with every later day cut off. A decision is given nothing else, so it cannot look ahead."""
+    """Return the market without any later day. A decision sees nothing else, so it cannot look ahead."""
     return market.until(day)
 
 
@@ -26,14 +26,26 @@ def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Pr
     stressed = (held / held.sum()).to_dict() if study.holdings and held is not None else {}
     study = study.replace(as_of=market.returns.index[-1], holdings=stressed, holdings_unit="weights")
     scenarios = study.scenarios(market)
-    study, waived = _within_reach(study, market, scenarios)
+    study, waived = _without_unusable_limits(study, market, scenarios)
     if held is not None:
-        study = study.replace(holdings=_carried(held, scenarios).to_dict())
+        study = study.replace(holdings=_after_forced_sales(held, scenarios).to_dict())
     return study.problem(market, scenarios), waived
 
 
+def with_fixed_limits(study: Study, market: Market) -> Study:
+    """Turn the caps in money or relative to today into numbers, using the market's last day as today.
+
+    A cap of 10% below today would otherwise tighten at every rebalance.
+    """
+    if not study.text_limits.keys() - {"r0"}:
+        return study
+    then = study.replace(as_of=market.returns.index[-1])
+    numeric = then.resolved(market, then.scenarios(market))
+    return study.replace(c0=numeric.c0, cap=numeric.cap)
+
+
 def with_light(problem: Problem, light: Light) -> Problem:
-    """The problem with the traffic light's add-on in each of its rules."""
+    """Return the problem with the traffic light's add-on in each of its rules."""
     goal = problem.minimize
     return replace(
         problem,
@@ -46,8 +58,8 @@ def equal_weights(scenarios: Scenarios) -> pd.Series:
     return pd.Series(scenarios.is_stock / scenarios.is_stock.sum(), scenarios.tickers)
 
 
-def _carried(held: pd.Series, scenarios: Scenarios) -> pd.Series:
-    """The holdings once the stocks that can no longer be measured are sold, for cash or else for the rest."""
+def _after_forced_sales(held: pd.Series, scenarios: Scenarios) -> pd.Series:
+    """Return the holdings after selling the stocks that lack history, for cash or else for the others."""
     kept = held[held.index.isin(scenarios.tickers)].copy()
     proceeds = held.drop(kept.index).sum()
     if CASH in scenarios.tickers and proceeds > 0:
@@ -55,8 +67,8 @@ def _carried(held: pd.Series, scenarios: Scenarios) -> pd.Series:
     return kept / kept.sum() if kept.sum() > 1e-6 else equal_weights(scenarios)
 
 
-def _within_reach(study: Study, market: Market, scenarios: Scenarios) -> tuple[Study, list[str]]:
-    """Without the limits on stocks and sectors that are in the data, but lack the history to be held."""
+def _without_unusable_limits(study: Study, market: Market, scenarios: Scenarios) -> tuple[Study, list[str]]:
+    """Drop the limits on stocks and sectors that lack the history to be held, and return their names."""
     known = (*market.tickers, CASH)
     stocks = [
         n for n in study.stock_limits if match_tickers([n], known, "stock_limits")[0] in scenarios.left_out

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from baselcore.analysis.arguments import require_study
-from baselcore.backtesting.known import market_on, problem_on
+from baselcore.backtesting.known import market_on, problem_on, with_fixed_limits
 from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.schedule import schedule
 from baselcore.backtesting.settings import BacktestSettings
@@ -77,7 +78,9 @@ def backtest(
         tracks = {each.name: Track(each, walked[each.name]) for each in compared if each.name in walked}
         return Backtest(study, options, course.dates, tracks, share)
 
-    with closing(_abreast(course, compared) if here else _apart(course, compared, workers, scheduler)) as run:
+    with closing(
+        _interleaved(course, compared) if here else _apart(course, compared, workers, scheduler)
+    ) as run:
         for news in run:
             walked |= news
             if progress:
@@ -86,19 +89,20 @@ def backtest(
 
 
 def plan(study: Study, market: Market, settings: BacktestSettings) -> tuple[Course, list[Strategy]]:
-    """The dates and the strategies. Bad input is refused here, before any solve."""
+    """Return the dates and the strategies. Bad input is refused here, before any solve."""
     # The market is loaded, so a task need not carry the user's files to a worker.
     compared = strategies(study.replace(source=Sample()), settings.compare)
     dates = schedule([each.study for each in compared], settings, market.returns.index)
-    course = Course(market, settings, dates)
+    course, opening = Course(market, settings, dates), market_on(market, dates[0])
+    compared = [replace(each, study=with_fixed_limits(each.study, opening)) for each in compared]
     for each in compared:
         if each.kind == "model":
-            problem_on(each.study, market_on(market, dates[0]), opening_weights(each.study, course))
+            problem_on(each.study, opening, opening_weights(each.study, course))
     return course, compared
 
 
-def _abreast(course: Course, compared: list[Strategy]) -> Generator[Walked, None, None]:
-    """Date by date, so that the results so far can be compared."""
+def _interleaved(course: Course, compared: list[Strategy]) -> Generator[Walked, None, None]:
+    """Advance all the strategies one date at a time, so that partial results can be compared."""
     walked: Walked = {each.name: () for each in compared}
     for steps in zip_longest(*(walk(course, each) for each in compared)):
         walked |= {name: (*walked[name], step) for name, step in zip(walked, steps, strict=True) if step}

@@ -104,6 +104,10 @@ def notes(result: Backtest) -> list[str]:
         "Any options, futures, bonds and stocks without prices in the holdings file are left out.": bool(
             study.holdings_file
         ),
+        "A limit in money or relative to today is fixed on the first date, as a share of the value.": bool(
+            study.text_limits.keys() - {"r0"}
+        ),
+        "On each date, the target is the expected return of what is then held.": "r0" in study.text_limits,
         "Shares are valued at that day's prices in the data, which may be adjusted for later splits.": bool(
             study.holdings and study.holdings_unit == "shares"
         ),

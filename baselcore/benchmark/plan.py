@@ -117,7 +117,7 @@ class Bench:
 
     def capital_limit(self, case: Case) -> float:
         study = self.model(case.model)
-        return study.c0 if case.cap == "paper" else binding(study, self.first(case.stocks)).c0
+        return float((study if case.cap == "paper" else binding(study, self.first(case.stocks))).c0)
 
 
 def binding(study: Study, market: Market) -> Study:

@@ -1,4 +1,4 @@
-"""Run a benchmark, or the rest of one."""
+"""Run a benchmark, or resume one that was interrupted."""
 
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -17,7 +17,7 @@ from baselcore.parallel.tasks import Workers, run_tasks
 
 @dataclass(frozen=True)
 class Results:
-    """`skipped` gives the reason for each measurement that the data does not allow."""
+    """A benchmark's results. `skipped` gives the reason for each measurement that the data cannot support."""
 
     runs: list[TimedRun]
     measurements: list[Measurement]
@@ -91,7 +91,7 @@ def _conditions(bench: Bench, settings: BenchSettings, where: Workers) -> dict[s
 def _jobs(
     bench: Bench, settings: BenchSettings, journal: Journal, report: Callable[[str], None]
 ) -> list[PlannedRun]:
-    """Those still to run. A cap is kept in the journal, so that every solver of a case gets the same one."""
+    """Return the jobs still to run. Each case's cap is saved, so that all its solvers get the same one."""
     jobs = []
     for case in settings.cases:
         key = _key(case, "C₀")
@@ -104,7 +104,7 @@ def _jobs(
 
 
 def _measure(measurer: Measurer, bench: Bench) -> dict[str, object]:
-    """A user's prices may be too short for one measurement, which must not lose the rest."""
+    """Take one measurement, or record it as skipped if the user's prices are too short for it."""
     rows: list[dict[str, object]] = []
     try:
         rows.extend(asdict(measurement) for measurement in measurer(bench))

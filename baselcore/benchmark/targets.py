@@ -43,7 +43,7 @@ def warm(bench: Bench) -> Iterator[Measurement]:
     for model in (*_CONVEX, "var:basel3"):
         study = binding(bench.model(model), bench.market)
         neighbour = study.solve(study.problem(bench.market))
-        moved = study.replace(c0=study.c0 * 1.002)
+        moved = study.replace(c0=float(study.c0) * 1.002)
         cold = _solved(moved, bench.market)
         warmed = _solved(moved, bench.market, neighbour)
         change = (warmed.objective or math.nan) / (cold.objective or math.nan) - 1

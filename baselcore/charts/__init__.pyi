@@ -8,6 +8,8 @@ from .capital import contributions_chart as contributions_chart
 from .capital import days_chart as days_chart
 from .capital import usage_chart as usage_chart
 from .capital import windows_chart as windows_chart
+from .decision import alternatives_chart as alternatives_chart
+from .decision import scenarios_chart as scenarios_chart
 from .frontier import return_against_capital as return_against_capital
 from .frontier import return_against_risk as return_against_risk
 from .frontier import weights_along as weights_along

@@ -14,6 +14,7 @@ COMMANDS = {
     "app": "Start the dashboard.",
     "data": "Read price files, and show what was understood.",
     "solve": "Choose one portfolio.",
+    "evaluate": "Measure the holdings, or a trade of your own.",
     "frontier": "Trace return against risk under each rule.",
     "sweep": "Vary one setting, and solve at each value.",
     "backtest": "Walk models forward through history.",

@@ -110,7 +110,7 @@ def note_left_out(scenarios: Scenarios) -> None:
 
 
 def _plain(text: str) -> str:
-    """Text from a file must not be able to steer the terminal."""
+    """Replace control codes, so that text from a file cannot send commands to the terminal."""
     return _CONTROL_CODES.sub(" ", text)
 
 

@@ -1,10 +1,10 @@
 """The flags of a study, for any command that works on one."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from baselcore.cli import console, holdings, sources, values
-from baselcore.cli.caps import read_caps, read_parameters
+from baselcore.cli.caps import read_caps, read_limit, read_parameters, read_target
 from baselcore.cli.flags import Decorator, SettingFlag, flag_for, with_flags
 from baselcore.errors import InputError
 from baselcore.model import Mandate
@@ -13,6 +13,7 @@ from baselcore.study import Study
 from baselcore.study.data import DataSettings, ScenarioSettings
 from baselcore.study.goal import GoalSettings, measure_names
 from baselcore.study.holdings import HoldingSettings
+from baselcore.study.review import ReviewSettings
 from baselcore.study.solver import SolverSettings
 from baselcore.study.storage import open_study
 from baselcore.units import TRADING_DAYS
@@ -23,16 +24,22 @@ _SECTIONS: dict[type[Settings], str] = {
     GoalSettings: "Model",
     Mandate: "Mandate",
     HoldingSettings: "Holdings",
+    ReviewSettings: "Review",
     SolverSettings: "Solver",
 }
 _TARGETS = ("r0", "r0_annual", "r0_quantile")
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "c0": read_limit,
+    "r0": read_target,
+    "own_means": values.expected_returns,
+}
 _BY_NAME = {
     "cap": ("RULE=LIMIT", read_caps, "Repeat it for more: --cap basel3=25% --cap cvar=4%."),
     "risk_parameters": ("NAME=X,...", read_parameters, ""),
 }
 
 
-def study_options(omit: Collection[str] = (), only: Collection[str] | None = None) -> Decorator:
+def study_options(omit: Collection[str] = ("scenario",), only: Collection[str] | None = None) -> Decorator:
     """Give a command the study's flags, or `only` some, less those in `omit`, and pass it `study`."""
     text = "Start from a saved study; other flags override it. Give data that it does not hold with --prices."
     flags = [SettingFlag("study", "Data", metavar="FILE", help=text), *sources.choosing_flags()]
@@ -42,15 +49,20 @@ def study_options(omit: Collection[str] = (), only: Collection[str] | None = Non
                 metavar, read, hint = _BY_NAME[name]
                 text = f"{field.title}. {field.description} {hint}"
                 flags.append(SettingFlag(name, section, read, metavar=metavar, multiple=True, help=text))
+            elif name == "scenario":
+                text = f"{field.title}. {field.description} Repeat it for more; none clears a saved study's."
+                flags.append(
+                    SettingFlag(name, section, _scenarios, metavar="VALUE", multiple=True, help=text)
+                )
             elif name == "holdings":
                 text = f"{field.title}. {field.description} Repeat it to add up several files."
                 flags.append(SettingFlag(name, section, metavar="FILE|A=X,B=Y", multiple=True, help=text))
-            elif name == "own_means":
+            elif name in _READERS:
                 flags.append(flag_for(name, field, section))
-                flags[-1].read = values.expected_returns
+                flags[-1].read = _READERS[name]
             elif name == "holdings_file":
                 flags += holdings.reading_flags(section)
-            elif name != "source":
+            elif name not in ("source", "alternatives"):
                 choices = measure_names(name) if name in ("risk", "rule") else ()
                 flags.append(flag_for(name, field, section, choices))
             if name == "r0":
@@ -59,6 +71,10 @@ def study_options(omit: Collection[str] = (), only: Collection[str] | None = Non
     flags += sources.adjusting_flags()
     kept = [flag for flag in flags if flag.name not in omit and (only is None or flag.name in only)]
     return with_flags(kept, "study", _study)
+
+
+def _scenarios(texts: Collection[str]) -> tuple[str, ...]:
+    return tuple(text for text in texts if text.lower() != "none")
 
 
 def _study(given: dict[str, Any]) -> Study:
@@ -73,27 +89,40 @@ def _study(given: dict[str, Any]) -> Study:
     if given.get("cap"):
         given["cap"] = base.cap | given["cap"]  # a saved study's other caps stay in force
     holdings.take_holdings(given)
-    study = base.replace(**given)
+    study = base.replace(
+        **_saved_goal(base, given) | given | _target(targets, given.get("model", base.model))
+    )
     for line in study.holdings_summary().splitlines():
         console.note(line)
+    return study
+
+
+def _saved_goal(base: Study, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings that keep a saved study's target when a flag restates a limit as text."""
+    limits = [given.get("c0"), *given.get("cap", {}).values()]
+    is_restated = any(isinstance(limit, str) for limit in limits)
+    return {"r0": None} if base.holdings and is_restated and base.uses("r0_quantile") else {}
+
+
+def _target(targets: dict[str, Any], model: str) -> dict[str, Any]:
+    """Return the settings that the target's flags stand for. A model with no target ignores bad ones."""
     try:
-        return _with_target(study, targets) if targets else study
+        sources.check_one_of(targets, _TARGETS)
+        settings = {"r0": _daily(targets["r0_annual"])} if "r0_annual" in targets else {"r0": None, **targets}
+        GoalSettings(**settings)
     except InputError:
-        if study.uses("r0"):
+        if model == "min-risk":
             raise
         console.note("Warning: The target return was not applied: this model does not use one.")
-        return study
+        return {}
+    return settings if targets else {}
 
 
-def _with_target(study: Study, targets: dict[str, Any]) -> Study:
-    sources.check_one_of(targets, _TARGETS)
-    if "r0_annual" not in targets:
-        return study.replace(**{"r0": None, **targets})
-    annual = targets["r0_annual"]
+def _daily(annual: float) -> float:
     if abs(annual) >= 2:
         raise InputError(
             f"A target of {annual:g} is {annual:.0%} a year. For {annual:g} percent, write {annual:g}% or "
             f"{annual / 100:g}.",
             "r0_annual",
         )
-    return study.replace(r0=annual / TRADING_DAYS)
+    return annual / TRADING_DAYS

@@ -88,7 +88,7 @@ def command(
 
 
 def _read(study: Study, setting: str, text: str, end: str) -> float:
-    """A percentage is refused where it could be daily or annual, or of a variance."""
+    """Read a value of the setting. A percentage is refused for a return or a variance, as it is ambiguous."""
     unit = study.unit(setting)
     try:
         return values.number(text, percent=unit in (Unit.PORTFOLIO, Unit.PERCENT, Unit.DAILY_LOSS))

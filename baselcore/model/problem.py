@@ -179,11 +179,6 @@ class Problem:
         ]
         return dict(pairs)
 
-    @property
-    def gauges(self) -> dict[Measure, Formula]:
-        """The earlier name of `formulas`."""
-        return self.formulas
-
     def formula(self, measure: Measure) -> Formula:
         """Return the formula of any measure on this problem's scenarios."""
         return self.formulas.get(measure) or measure.on(self.scenarios)

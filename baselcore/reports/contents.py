@@ -8,11 +8,14 @@ import pandas as pd
 
 from baselcore import __version__
 from baselcore.analysis import capital, portfolio
+from baselcore.decision import Alternatives, Decision, StressTest
 from baselcore.market import DataFile, Market, Sample
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.model import Figures, Problem, Solution
 from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
+from baselcore.reports import blocks
+from baselcore.reports.brief import Brief, brief
 from baselcore.risk import Measure
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.settings import Settings
@@ -31,12 +34,15 @@ _PRICES = (
 class Contents:
     """A result as text and tables. `tables` are by title, in the library's units; none is empty.
 
-    `weights` and `charge` are of the solved portfolio or, where there is none, of the current holdings.
+    `brief` is the first page, and `comparisons` are the full tables of scenarios and alternatives. `weights`
+    and `charge` are of the solved portfolio or, where there is none, of the current holdings.
     """
 
     subtitle: str
-    message: str
-    warnings: tuple[str, ...]
+    brief: Brief
+    stress_tests: list[StressTest]
+    alternatives: Alternatives | None
+    comparisons: dict[str, blocks.DisplayTable]
     notes: tuple[str, ...]
     tables: dict[str, pd.DataFrame]
     weights: pd.Series | None
@@ -44,10 +50,19 @@ class Contents:
 
 
 def contents(study: Study, market: Market, problem: Problem, solution: Solution) -> Contents:
-    scenarios, value = problem.scenarios, study.value(market)
+    decision = Decision(study, market, problem, solution.weights, solution)
+    scenarios, value = problem.scenarios, decision.value
+    tests = decision.stress_tests() if decision.portfolios else []
+    alternatives = decision.alternatives() if study.alternatives else None
+    comparisons = {"Scenarios": blocks.scenarios_table(decision, tests)} if tests else {}
+    comparisons |= {"Alternatives": blocks.alternatives_table(alternatives)} if alternatives else {}
     held = None if problem.held is None else Figures.of(problem, problem.held)
     shown = solution.figures or held
-    tables = {"Result": _result(problem, solution, held, value), "Limits": _limits(problem, solution, shown)}
+    tables = {
+        "Inputs": pd.DataFrame(_inputs(study, market, problem), columns=["setting", "chosen"]),
+        "Result": _result(problem, solution, held, value),
+        "Limits": _limits(problem, solution, shown),
+    }
     charge = None
     if shown:
         tables["Weights"] = portfolio.holdings(scenarios, shown.weights, value)
@@ -62,9 +77,12 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
         tables["Capital by part"] = charge.sides
         tables["Capital by stock"] = charge.stocks
         tables["Capital by day"] = charge.days
-    tables["Inputs"] = pd.DataFrame(_inputs(study, market, problem), columns=["setting", "chosen"])
+    tables["Scenarios by position"] = blocks.scenario_positions(tests)
     subject = "the proposed portfolio" if solution.figures else "the current holdings"
     notes = [
+        f"{solution.message} (Solver {solution.solver}, status {solution.status}.)",
+        *(text for text in decision.caveats if text not in scenarios.warnings),  # Those follow below.
+        *blocks.scenario_notes(tests),
         f"Weights and capital are those of {subject}." if shown else "There is no portfolio to show.",
         *([_PRICES] if "price" in tables.get("Trades", ()) else []),
         *study.holdings_summary().splitlines(),
@@ -75,8 +93,10 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     ]
     return Contents(
         f"{market.name}: {len(scenarios.tickers)} assets, as of {scenarios.as_of}",
-        f"{solution.message} (Solver {solution.solver}, status {solution.status}.)",
-        tuple(text for text in solution.warnings if text not in scenarios.warnings),  # Those are in `notes`.
+        brief(decision, tests),
+        tests,
+        alternatives,
+        comparisons,
         tuple(dict.fromkeys(notes)),
         {title: table for title, table in tables.items() if not table.empty},
         shown and shown.weights,
@@ -127,11 +147,19 @@ def _limits(problem: Problem, solution: Solution, figures: Figures | None) -> pd
 
 def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[str, str]]:
     """Each setting in use, with what a default came to."""
-    scenarios = problem.scenarios
+    scenarios, texts = problem.scenarios, study.text_limits
+    numeric = study.resolved(market, scenarios)
+
+    def stated(name: str) -> str:
+        return f" ({texts[name]})" if name in texts else ""
+
     resolved: dict[str, Any] = {
         "tickers": scenarios.tickers,
         "as_of": scenarios.as_of,
         "stress": describe_stress(scenarios),
+        "c0": numeric.c0,
+        "scenario": "; ".join(study.scenario) or None,
+        "alternatives": "; ".join(study.alternatives) or None,
         "r0": problem.min_return,
         "b0": study.limit("b0", scenarios) if study.uses("b0") else None,
         **study.replace(cap={}).parameters_in_force(),
@@ -146,9 +174,9 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         if name == "cap":
             for each in study.cap:
                 measure = study.cap_measure(each)
-                yield f"Cap on {_named(measure)}", _text(study.limit(each, scenarios), measure.unit)
+                yield f"Cap on {_named(measure)}", _text(numeric.cap[each], measure.unit) + stated(each)
         elif study.uses(name) and chosen not in (None, (), {}):
-            yield study.title(name), _text(chosen, study.unit(name))
+            yield study.title(name), _text(chosen, study.unit(name)) + stated(name)
     yield "SHA-256 of the returns", market.digest
     yield "Version of baselcore", __version__
 

@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from baselcore.analysis.capital import limit_on
 from baselcore.analysis.portfolio import daily_losses
 from baselcore.charts import capital, portfolio
+from baselcore.charts.decision import alternatives_chart, scenarios_chart
 from baselcore.market import Market
 from baselcore.model import Problem, Solution
 from baselcore.reports.columns import labelled
@@ -22,6 +23,8 @@ from baselcore.study import Study
 
 def html_report(study: Study, market: Market, problem: Problem, solution: Solution) -> bytes:
     """Make a report of one solution as a single HTML page that needs no network.
+
+    It opens on the decision, which prints on one sheet. The inputs and the details follow.
 
     Parameters
     ----------
@@ -49,15 +52,17 @@ def html_report(study: Study, market: Market, problem: Problem, solution: Soluti
     """
     report = contents(study, market, problem, solution)
     charts = _charts(report, problem)
+    compared = {"Scenarios": scenarios_chart(report.stress_tests)} if report.stress_tests else {}
+    compared |= {"Alternatives": alternatives_chart(report.alternatives)} if report.alternatives else {}
     # The template writes figures with `tojson`, which keeps a tag in a ticker from ending its script.
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string((files("baselcore.reports") / "report.html").read_text("utf-8"))
     return template.render(
         title=TITLE,
         report=report,
-        met=solution.meets_limits,
+        comparison_charts={name: json.loads(each.to_json()) for name, each in compared.items()},
         sections=[_section(title, table, charts.get(title, {})) for title, table in report.tables.items()],
-        plotly=get_plotlyjs() if charts else "",
+        plotly=get_plotlyjs() if charts or compared else "",
     ).encode()
 
 

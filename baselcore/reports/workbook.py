@@ -10,6 +10,7 @@ import xlsxwriter
 from baselcore.charts.style import colour
 from baselcore.market import Market
 from baselcore.model import Problem, Solution
+from baselcore.reports.blocks import DisplayTable
 from baselcore.reports.columns import COLUMNS, labelled
 from baselcore.reports.contents import TITLE, Contents, contents
 from baselcore.study import Study
@@ -22,11 +23,15 @@ _CHARTED = {
 }
 _MOST_BARS = 20
 _WIDEST = 70
+_PRINTED_WIDTHS = (40, 15, 15, 15, 15, 15, 15)
+_LINE_POINTS = 15
 _LONGEST_CELL = 32_767
 
 
 def workbook(study: Study, market: Market, problem: Problem, solution: Solution) -> bytes:
     """Make a report of one solution as an Excel workbook.
+
+    The first sheet holds the decision, as the first page of `html_report` does.
 
     Parameters
     ----------
@@ -60,15 +65,62 @@ def workbook(study: Study, market: Market, problem: Problem, solution: Solution)
             _table(book, sheet, shown, decimals)
             if title in _CHARTED:
                 _chart(book, sheet, shown, COLUMNS[_CHARTED[title]].heading)
+        for title, comparison in report.comparisons.items():
+            _display_table(book, _printed_sheet(book, title), 0, comparison)
+        notes = book.add_worksheet("Notes")
+        notes.set_column(0, 0, 110, book.add_format({"text_wrap": True, "valign": "top"}))
+        for row, text in enumerate(report.notes):
+            notes.write_string(row, 0, _fitted(text))
     return file.getvalue()
 
 
 def _summary(book: Any, report: Contents) -> None:
-    sheet = book.add_worksheet("Summary")
-    sheet.set_column(0, 0, 110, book.add_format({"text_wrap": True, "valign": "top"}))
+    sheet, bold = _printed_sheet(book, "Summary"), book.add_format({"bold": True, "font_size": 12})
+    sheet.fit_to_pages(1, 1)
     sheet.write_string(0, 0, TITLE, book.add_format({"bold": True, "font_size": 16}))
-    for row, text in enumerate([report.subtitle, report.message, *report.warnings, "", *report.notes], 1):
-        sheet.write_string(row, 0, text)
+    _paragraph(book, sheet, 1, report.subtitle)
+    _paragraph(book, sheet, 2, report.brief.recommendation, bold=True)
+    row = 4
+    for table in report.brief.tables:
+        sheet.write_string(row, 0, table.title, bold)
+        row = _display_table(book, sheet, row + 1, table) + 1
+    sheet.write_string(row, 0, "Caveats", bold)
+    for at, text in enumerate(report.brief.caveats, row + 1):
+        _paragraph(book, sheet, at, text)
+
+
+def _printed_sheet(book: Any, name: str) -> Any:
+    sheet = book.add_worksheet(name)
+    sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
+    for at, width in enumerate(_PRINTED_WIDTHS):
+        sheet.set_column(at, at, width)
+    return sheet
+
+
+def _paragraph(book: Any, sheet: Any, row: int, text: str, bold: bool = False) -> None:
+    """Write text across the sheet. Excel does not fit the height of a merged row, so it is estimated."""
+    style = book.add_format({"text_wrap": True, "valign": "top", "bold": bold})
+    sheet.merge_range(row, 0, row, len(_PRINTED_WIDTHS) - 1, "", style)
+    sheet.write_string(row, 0, _fitted(text), style)
+    sheet.set_row(row, _LINE_POINTS * (1 + len(text) // sum(_PRINTED_WIDTHS)))
+
+
+def _display_table(book: Any, sheet: Any, top: int, table: DisplayTable) -> int:
+    """Write a table from the row `top`, and return the first row below it."""
+    for at, heading in enumerate(table.headings):
+        shared = {"align": "left" if at < table.words else "right", "text_wrap": True, "valign": "top"}
+        sheet.write_string(top, at, heading, book.add_format({"bold": True, "bottom": 1, **shared}))
+        for row, cells in enumerate(table.rows, top + 1):
+            text, number, number_format = cells[at]
+            if number is None:
+                sheet.write_string(row, at, _fitted(text), book.add_format(shared))
+            else:
+                sheet.write_number(row, at, number, book.add_format({"num_format": number_format, **shared}))
+    below = top + 1 + len(table.rows)
+    if table.footnote:
+        _paragraph(book, sheet, below, table.footnote)
+    return below + bool(table.footnote)
 
 
 def _table(book: Any, sheet: Any, table: pd.DataFrame, decimals: dict[str, int]) -> None:

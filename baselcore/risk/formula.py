@@ -97,11 +97,6 @@ class LossFormula(Formula):
     def project(self, stacks: list[Array], limit: float) -> list[Array]:
         """Return the nearest stacks whose value is at most `limit`."""
 
-    @property
-    def runs(self) -> tuple[Windows, ...]:
-        """The earlier name of `windows`."""
-        return self.windows
-
     def thinned(self, most: int) -> Self:
         """Return an approximation that reads at most `most` windows of each kind."""
         return self

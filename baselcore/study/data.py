@@ -22,7 +22,7 @@ Figure = TypeVar("Figure")
 
 
 class DataSettings(Settings):
-    """Which stocks."""
+    """The source of returns, and the stocks to use from it."""
 
     source: Source = Field(default=Sample(), discriminator="kind", title="Source of returns")
     tickers: tuple[str, ...] = Field(
@@ -43,7 +43,7 @@ class DataSettings(Settings):
 
 
 class ScenarioSettings(Settings):
-    """Which days, and what to expect of them."""
+    """The windows, the risk sample and the expected returns."""
 
     as_of: date | None = Field(
         default=None,
@@ -178,7 +178,7 @@ def build_scenarios(
 
 
 def by_ticker(figures: dict[str, Figure], tickers: tuple[str, ...], setting: str) -> dict[str, Figure]:
-    """Figures under the data's own spelling of each ticker."""
+    """Return the figures keyed by the data's own spelling of each ticker."""
     spelled = spellings(figures, tickers, setting)
     matched: dict[str, Figure] = {}
     for name, figure in figures.items():
@@ -207,7 +207,7 @@ def _risk_period(settings: ScenarioSettings, as_of: date) -> Period | None:
 
 
 def _simulated(scenarios: Scenarios, days: int, seed: int) -> pd.DataFrame:
-    """Days drawn from fits to the normal and the stressed days, in the proportion that history has them."""
+    """Draw days from models fitted to the normal and the stressed days, in their historical proportion."""
     check_shape(len(scenarios.tickers), days, "The simulated risk sample")
     rng = np.random.default_rng(seed)
     normal, stressed = scenarios.normal, scenarios.fixed_stressed

@@ -11,6 +11,7 @@ from baselcore.model import Cap, NegativeReturn, Turnover
 from baselcore.risk import MEASURES, Measure, Scenarios
 from baselcore.risk.measures import check_alpha
 from baselcore.settings import Settings
+from baselcore.study.limits import StatedLimit
 from baselcore.study.naming import parse_measure, write_in_full, write_measure
 from baselcore.units import Unit
 
@@ -64,12 +65,13 @@ class GoalSettings(Settings):
     rule: str = Field(
         default="basel3", title="Capital rule", description="The Basel rule that capital is held to."
     )
-    c0: Annotated[float, Unit.PORTFOLIO] = Field(
+    c0: Annotated[StatedLimit, Unit.PORTFOLIO] = Field(
         default=0.3,
         title="Capital limit (C₀)",
-        description="The most capital that the rule may charge, as a share of the portfolio's value.",
+        description="The most capital that the rule may charge: a share of the portfolio's value, an amount "
+        "such as 250,000 USD, or a change such as 10% below today.",
     )
-    cap: dict[str, float] = Field(
+    cap: dict[str, StatedLimit] = Field(
         default={},
         title="Caps",
         description="Limits on any rules or risk measures. They hold in every model, beside the capital "
@@ -110,12 +112,11 @@ class GoalSettings(Settings):
         description="The paper uses 1 and the accords 10. It scales a charge by its square root. FRTB "
         "always uses real ten-day returns.",
     )
-    r0: Annotated[float | None, Unit.ANNUAL_RETURN] = Field(
+    r0: Annotated[float | Literal["today"] | None, Unit.ANNUAL_RETURN] = Field(
         default=None,
-        ge=-1,
-        le=1,
         title="Target return (r₀)",
-        description="The least expected return. Without one, the target quantile sets it.",
+        description="The least expected return, or today for that of the holdings. Without one, the target "
+        "quantile sets it.",
     )
     r0_quantile: Annotated[float, Unit.PERCENT] = Field(
         default=0.8,
@@ -135,6 +136,13 @@ class GoalSettings(Settings):
     @classmethod
     def _level(cls, alpha: float | None) -> float | None:
         return None if alpha is None else check_alpha(alpha)
+
+    @field_validator("r0")
+    @classmethod
+    def _daily_return(cls, target: float | str | None) -> float | str | None:
+        if isinstance(target, float) and abs(target) > 1:
+            raise InputError(f"Target return (r₀) cannot be {target:g}. Give a daily decimal from -1 to 1.")
+        return target
 
     @field_validator("risk", "rule")
     @classmethod
@@ -240,8 +248,9 @@ class GoalSettings(Settings):
 
     def target(self, scenarios: Scenarios) -> float:
         """The daily target return: `r0`, or else its quantile."""
-        stocks = scenarios.mean[scenarios.is_stock]
-        return float(np.quantile(stocks, self.r0_quantile)) if self.r0 is None else self.r0
+        if self.r0 is None:
+            return float(np.quantile(scenarios.mean[scenarios.is_stock], self.r0_quantile))
+        return self.limit("r0", scenarios)
 
     def budget(self, scenarios: Scenarios) -> float:
         """The risk budget: `b0`, or else the risk of equal weights."""
@@ -255,13 +264,26 @@ class GoalSettings(Settings):
         name, own = parse_measure(setting)
         return f"Cap on {write_measure(MEASURES[name].label + ' ' * bool(own), own)}"
 
-    def stated_limit(self, name: str) -> float | None:
-        """Return the figure given for a limit in `capped`; None where it depends on the data."""
+    def stated(self, name: str) -> float | str | None:
+        """Return `r0` or a limit in `capped` as it was given: a number, text, or None for its default."""
         return self.cap[name] if name in self.cap else getattr(self, name)
 
+    def stated_limit(self, name: str) -> float | None:
+        """Return the number given for a limit in `capped`, or None if that depends on the data."""
+        stated = self.stated(name)
+        return None if isinstance(stated, str) else stated
+
+    @property
+    def text_limits(self) -> dict[str, str]:
+        """The limits in use that are stated in money or relative to today, by name."""
+        names = [*self.capped, *["r0"] * self.uses("r0")]
+        return {name: stated for name in names if isinstance(stated := self.stated(name), str)}
+
     def limit(self, name: str, scenarios: Scenarios) -> float:
-        """Return the figure in force for `r0` or a limit in `capped`. Every limit is resolved here."""
-        stated = self.stated_limit(name)
+        """Return the number in force for `r0` or a limit in `capped`. Text needs `Study.resolved` first."""
+        stated = self.stated(name)
+        if isinstance(stated, str):
+            raise InputError(f"{self.title(name)} is {stated}, which depends on the holdings. Give a number.")
         if stated is not None:
             return stated
         return self.target(scenarios) if name == "r0" else self.budget(scenarios)
@@ -272,3 +294,14 @@ class GoalSettings(Settings):
         for name, measure in self.capped.items():
             limits[measure] = min(self.limit(name, scenarios), limits.get(measure, np.inf))
         return [Cap(measure, limit) for measure, limit in limits.items()]
+
+
+def goal_for_holdings(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that keep a study with holdings from using a target that was not asked for.
+
+    With no model, risk measure or target among the `given` settings, that is the smallest trade. With the
+    least-risk model but no target, it is today's expected return as the target.
+    """
+    if given.get("model", "min-risk") != "min-risk" or given.keys() & {"r0", "r0_quantile"}:
+        return {}
+    return {"r0": "today"} if given.keys() & {"model", "risk", "risk_parameters"} else {"model": "min-trade"}

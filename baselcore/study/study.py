@@ -2,8 +2,11 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Self, TypeVar
+
+import pandas as pd
+from pydantic import model_validator
 
 from baselcore.errors import InputError
 from baselcore.market import Market
@@ -15,8 +18,11 @@ from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions, solve
 from baselcore.study.book import Book, cash_names, may_lack_history, value_holdings
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
-from baselcore.study.goal import NO_RULE, GoalSettings
+from baselcore.study.goal import NO_RULE, GoalSettings, goal_for_holdings
 from baselcore.study.holdings import HoldingSettings
+from baselcore.study.limits import is_text_limit, relative_change, share_of_value
+from baselcore.study.naming import write_in_full
+from baselcore.study.review import ReviewSettings
 from baselcore.study.solver import SolverSettings
 from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
@@ -24,7 +30,9 @@ from baselcore.units import Unit
 Group = TypeVar("Group", bound=Settings)
 
 
-class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings):
+class Study(
+    ReviewSettings, SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings
+):
     """All the inputs of one run. With no arguments it is the dashboard's opening problem.
 
     Each setting is declared once, in its group, with its default, range, title and unit. Flags, controls,
@@ -47,18 +55,26 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         The measure to minimise, or to keep within `b0`: "variance", "var", "cvar" or a capital rule.
     rule : str, default "basel3"
         The capital rule that `c0` limits: "basel2", "basel2.5", "basel3", "frtb" or "none".
-    c0 : float, default 0.3
-        The capital limit, as a fraction of the portfolio's value. "max-return" does not use it: give `cap`.
+    c0 : float or str, default 0.3
+        The capital limit: a fraction of the portfolio's value, "25%", "250,000 USD" or "10% below today".
+        With holdings and one of the last two, the default model is "min-trade" and the default target is
+        "today". "max-return" does not use `c0`: give `cap`.
     cap : mapping, optional
-        Limits by measure, such as `{"frtb": 0.3, "cvar(alpha=0.95)": 0.03}`. They hold in every model.
-    r0 : float, optional
-        The target return of "min-risk", as a daily decimal. By default the 80% quantile of the stocks'.
+        Limits by measure, such as `{"frtb": 0.3, "cvar(alpha=0.95)": 0.03}`. They hold in every model,
+        and take the same forms as `c0`.
+    r0 : float or "today", optional
+        The target return of "min-risk", as a daily decimal, or "today" for the holdings' expected return.
+        By default the 80% quantile of the stocks'.
     b0 : float, optional
         The risk budget of "max-return", as a daily decimal. By default the risk of equal weights.
     min_weight, max_weight : float, optional
         Limits on each stock, as fractions of the portfolio's value. `Mandate` has the other limits.
     holdings : mapping or Holdings, optional
         The current portfolio by ticker, in the unit that `holdings_unit` names, or what `read_holdings` read.
+    scenario : sequence of str, optional
+        The stress tests that a `Decision` and a report show, such as "2020" or "Energy=-20%".
+    alternatives : mapping, optional
+        Up to five named portfolios to compare, each as weights by ticker. See `Decision.keep`.
     solver : {"adm", "adm-paper", "cvxpy"}, default "adm"
         The solver. `solve` has its other options.
     seed, search_seed : int, optional
@@ -72,6 +88,17 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
     optimal 0.25
     """
 
+    @model_validator(mode="before")
+    @classmethod
+    def _default_goal(cls, given: dict[str, Any]) -> dict[str, Any]:
+        # With limits that are all numbers the paper's target stays the default, as released studies need.
+        held, caps = given.get("holdings"), given.get("cap")
+        limits = [*(caps.values() if isinstance(caps, Mapping) else ())]
+        limits += [given.get("c0")] if given.get("rule") != NO_RULE else []
+        if any(map(is_text_limit, limits)) and (isinstance(held, pd.Series) or held):
+            return given | goal_for_holdings(given)
+        return given
+
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some settings changed. A new risk measure drops `risk_parameters`."""
         if changes.get("risk", self.risk) != self.risk:
@@ -82,7 +109,12 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
             changes.setdefault("holdings_unit", file.unit or usual)
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
 
-    def with_value(self, setting: str, value: float) -> Self:
+    def with_holdings_goal(self) -> Self:
+        """Return a copy that has no default target: the smallest trade, or else today's return as target."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return self.replace(**goal_for_holdings(given)) if self.holdings else self
+
+    def with_value(self, setting: str, value: float | str) -> Self:
         """Return a checked copy with a new figure for a setting, or for one cap given by its key in `cap`."""
         return self.replace(
             **{"cap": {**self.cap, setting: value}} if setting in self.cap else {setting: value}
@@ -94,8 +126,9 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         The greatest-return model does not read `rule` and `c0`, so they become a cap there, and back again.
         """
         if model == "max-return" and self.uses("c0"):
-            others = dict(self.cap)
-            cap = {self.rule: min(self.c0, others.pop(self.rule, self.c0)), **others}
+            c0, others = self._merged_capital_limit()
+            name = write_in_full(self.cap_measure(self.rule)) if self.rule in others else self.rule
+            cap = {name: c0, **others}
             return self.replace(model=model, rule=NO_RULE, c0=Study.model_fields["c0"].default, cap=cap)
         if self.model == "max-return" != model:
             return self.with_cap_as_rule().replace(model=model)
@@ -105,26 +138,44 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         """Return a least-risk copy in which `rule` and `c0` state the first capital limit in force."""
         others = dict(self.cap)
         if self.uses("c0"):
-            rule, c0 = self.rule, min(self.c0, others.pop(self.rule, self.c0))
+            rule, (c0, others) = self.rule, self._merged_capital_limit()
         elif rules := [name for name in others if name in MEASURES and MEASURES[name].is_rule]:
             rule, c0 = rules[0], others.pop(rules[0])
         else:
             rule, c0 = NO_RULE, self.c0
         return self.replace(model="min-risk", rule=rule, c0=c0, cap=others)
 
+    def _merged_capital_limit(self) -> tuple[float | str, dict[str, float | str]]:
+        """Return `c0` and the caps. A cap on the same rule is merged into `c0` if both are numbers."""
+        others = dict(self.cap)
+        same = others.get(self.rule)
+        if isinstance(same, float) and isinstance(self.c0, float):
+            del others[self.rule]
+            return min(self.c0, same), others
+        return self.c0, others
+
     def without_defaults(self) -> Self:
         """Return an equal study in which only the settings that differ from their defaults count as given."""
         usual = type(self)()
-        return type(self)(**{name: value for name, value in self if value != getattr(usual, name)})
+        given = {name: value for name, value in self if value != getattr(usual, name)}
+        if self.holdings and self.text_limits and self.uses("r0_quantile"):
+            given["r0_quantile"] = self.r0_quantile  # With such limits the default would be another goal.
+        return type(self)(**given)
 
     def without_unused(self) -> Self:
         """Return a study with the same result, in which every unused setting is back at its default."""
         given = filter(self.uses, self.without_defaults().model_fields_set)
         return type(self)(**{name: getattr(self, name) for name in given})
 
-    def setting_warnings(self) -> tuple[str, ...]:
-        """Return a warning for each setting that was given and has no effect on the result."""
-        return tuple(setting_warnings(self, self.model_fields_set))
+    def setting_warnings(self, problem: Problem | None = None) -> tuple[str, ...]:
+        """Return a warning for each setting that was given and has no effect on the result.
+
+        With the study's `problem`, limits in money or relative to today are compared with the others too.
+        """
+        study, capped = self, self.capped
+        if problem is not None and self.text_limits and len(set(capped.values())) < len(capped):
+            study = self.resolved(self.market(), problem.scenarios)
+        return tuple(setting_warnings(study, self.model_fields_set))
 
     def part(self, group: type[Group]) -> Group:
         """Return one group of the settings. In `SolverOptions`, `seed` is the seed of the search."""
@@ -144,9 +195,8 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
     @property
     def key(self) -> str:
         """A digest of the settings in use. Studies with one key give one result on the same data."""
-        return self._digest(
-            name for name in Study.model_fields if self.uses(name) and name != "portfolio_value"
-        )
+        ignored = {*ReviewSettings.model_fields, *["portfolio_value"] * (not self.text_limits)}
+        return self._digest(name for name in Study.model_fields if self.uses(name) and name not in ignored)
 
     @property
     def scenario_key(self) -> str:
@@ -178,20 +228,51 @@ class Study(SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSett
         if self.model == "min-trade" and not self.capped and self.part(Mandate) == Mandate():
             raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
         limits = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
-        book = self.book(market, scenarios)
+        book, numeric = self.book(market, scenarios), self.resolved(market, scenarios)
         return Problem(
             scenarios,
             self.goal,
-            self.limit("r0", scenarios) if self.uses("r0") else None,
-            self.caps(scenarios),
+            numeric.limit("r0", scenarios) if self.uses("r0") else None,
+            numeric.caps(scenarios),
             self.replace(stock_limits=limits).part(Mandate),
             book.weights if book else None,
+            warnings=book.warnings() if book else (),
         )
+
+    def resolved(self, market: Market, scenarios: Scenarios) -> Self:
+        """Return a copy in which each limit in money or relative to today is replaced by its number."""
+        if not self.text_limits:
+            return self
+        book = self.book(market, scenarios)
+        numbers = {name: self._as_number(name, market, scenarios, book) for name in self.text_limits}
+        cap = {name: numbers.pop(name, limit) for name, limit in self.cap.items()}
+        return self.replace(**numbers, cap=cap)
+
+    def _as_number(self, name: str, market: Market, scenarios: Scenarios, book: Book | None) -> float:
+        stated, setting = self.text_limits[name], "cap" if name in self.cap else name
+        change = relative_change(stated)
+        if change is None:
+            if self.capped[name].unit is Unit.VARIANCE:
+                raise InputError("Variance is not an amount of money. Give its limit as a number.", setting)
+            value, currency = (book.value, book.currency) if book else (self.portfolio_value, market.currency)
+            return share_of_value(stated, value, currency, setting)
+        if book is None:
+            raise InputError(
+                f"{self.title(name)} is '{stated}', and there are no current holdings to measure. Enter "
+                "those, or give a number.",
+                "holdings",
+            )
+        weights = scenarios.align(book.weights, "holdings")
+        today = (
+            float(scenarios.mean @ weights) if name == "r0" else self.capped[name].value(scenarios, weights)
+        )
+        return float(today + change * abs(today))
 
     def solve(self, problem: Problem | None = None, **hooks: Any) -> Solution:
         """Solve with this study's options. `hooks` are `warm_start`, `progress` and `cancel`."""
-        solution = solve(problem or self.problem(), **dict(self.part(SolverOptions)), **hooks)
-        return dataclasses.replace(solution, warnings=(*self.setting_warnings(), *solution.warnings))
+        problem = problem or self.problem()
+        solution = solve(problem, **dict(self.part(SolverOptions)), **hooks)
+        return dataclasses.replace(solution, warnings=(*self.setting_warnings(problem), *solution.warnings))
 
     def book(self, market: Market, scenarios: Scenarios | None = None) -> Book | None:
         """Return the holdings, split into those that can be modelled and the rest, or None without any.

@@ -1,5 +1,6 @@
 """Warnings about settings that were given but do not affect the result."""
 
+import shlex
 from collections.abc import Collection, Iterator
 
 from baselcore.study.goal import MODELS, NO_RULE, GoalSettings
@@ -49,9 +50,13 @@ def _reason(goal: GoalSettings, setting: str) -> str:
     if setting in ("c0", "rule"):
         rule = "basel3" if goal.rule == NO_RULE else goal.rule
         cause = "no capital rule is chosen" if goal.rule == NO_RULE else f"{model} does not use rule or c0"
+        if isinstance(goal.c0, str):
+            flag, value = shlex.quote(f"{rule}={goal.c0}"), repr(goal.c0)
+        else:
+            flag, value = f"{rule}={100 * goal.c0:g}%", f"{goal.c0:g}"
         return (
-            f"{cause}. To limit capital in any model, give --cap {rule}={100 * goal.c0:g}%, or "
-            f"cap={{{rule!r}: {goal.c0:g}}} in a Study."
+            f"{cause}. To limit capital in any model, give --cap {flag}, or cap={{{rule!r}: {value}}} in a "
+            "Study."
         )
     if setting == "b0":
         return f"{model} has no risk budget. To limit risk in any model, give --cap {goal.risk}={goal.b0:g}."

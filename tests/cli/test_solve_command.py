@@ -51,6 +51,7 @@ def test_every_setting_has_a_flag():
     assert set(bc.Study.model_fields) - {param.name for param in command.params} == {
         "source",
         "holdings_file",
+        "alternatives",
     }
 
 
@@ -112,7 +113,7 @@ def test_the_table_has_units_prices_holdings_and_trades():
     for expected in ("Optimal.", "% a year", "binds", "At the margin", "To trade", "2012 proposal"):
         assert expected in text
     assert f"{100 * document['holdings']['capital']:.2f}" in text
-    assert f"{10_000 * document['capital']:,.2f}" in text
+    assert f"{10_000 * document['capital']:,.0f}" in text
     assert sum(trade["amount"] for trade in document["trades"].values()) == pytest.approx(0, abs=1e-4)
 
 
@@ -130,6 +131,7 @@ def test_a_run_of_zeros_is_named_once_and_a_flag_keeps_it(tmp_path):
     result = run(*flags, "--html", tmp_path / "report.html")
     assert set(json.loads(result.stdout)["weights"]) == {"KO", "JNJ"}
     for text in (result.stdout, result.stderr, (tmp_path / "report.html").read_text(encoding="utf-8")):
+        text = text.rpartition("<h2>Inputs")[2]  # A report's first page repeats the warnings.
         assert text.count("Dropped ") == 1
     assert result.stderr.count("XOM: its return is exactly zero") == 1
     assert "XOM was kept" in run(*flags, "--keep-zero-runs").stderr

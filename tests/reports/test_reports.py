@@ -63,7 +63,7 @@ def test_the_workbook_holds_the_results_own_numbers(desk):
     assert column(book["Limits"], "State")[f"{Basel3.label} capital limit"] == "binds"
     held = column(book["Result"], "Current holdings")
     assert held["Expected return, % a year"] == pytest.approx(25200 * problem.scenarios.mean @ problem.held)
-    assert (DISCLAIMER,) in book["Summary"]
+    assert DISCLAIMER in [row[0] for row in book["Summary"]]
 
 
 def test_the_inputs_say_what_each_default_came_to(desk):

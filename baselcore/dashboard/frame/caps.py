@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from baselcore.analysis.sweep import show_setting
 from baselcore.dashboard import state
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
@@ -55,7 +56,7 @@ def not_applied(study: Study) -> None:
     unused = unused_settings(study, given)
     if study.model == "max-return" and study.rule != NO_RULE and {"rule", "c0"} & set(unused):
         rule = study.cap_measure(study.rule)
-        limit = f"{rule.label} capital limit of {rule.unit.show(study.c0)}"
+        limit = f"{rule.label} capital limit of {show_setting(study, 'c0', study.c0)}"
         st.warning(escape(f"The {limit} is not applied in this model."), icon=":material/warning:")
         st.button("Apply it as a cap", "cap.apply", on_click=_apply_limit)
     for text in looser_caps(study, given):

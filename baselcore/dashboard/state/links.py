@@ -18,8 +18,7 @@ def to_query(study: Study) -> dict[str, str]:
     """Return the query that restores a study. If no link can carry the study, the query only says so."""
     if isinstance(study.source, Files):
         return {UNLINKED: "files"}
-    default = Study()
-    names = {name for name, value in study if value != getattr(default, name)}
+    names = study.without_defaults().model_fields_set
     settings = study.model_dump(mode="json", include=names)
     if "source" in settings:
         source = study.source.model_dump(mode="json", exclude_defaults=True)

@@ -59,13 +59,15 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
         if key == name:
             controls.setting(name, name, default=default, label=label, **options)
         else:
-            shown = spec.shown(study.cap[name])
+            stated = study.cap[name]
+            shown = spec.shown((default or 0.0) if isinstance(stated, str) else stated)
             bind(st.number_input, escape(label), shown, put, key, step=0.5, format="%g", **options)
 
     if problem is None:
         box(None, spec.label)
         return lambda: None
-    limit, bound = limit_of(study, problem, name), study.limit(name, problem.scenarios)
+    numeric = study.resolved(state.market(), problem.scenarios)
+    limit, bound = limit_of(study, problem, name), numeric.limit(name, problem.scenarios)
     track = _track(problem, replace(limit, bound=bound), spec)
 
     with st.container(gap=None):

@@ -45,7 +45,8 @@ def standing() -> None:
     risk = study.risk_measure
     stats.append(answer.measure_stat(risk, risk.value(state.scenarios(), held)))
     if rule is not None:
-        stats.append(answer.measure_stat(rule, rule.value(scenarios, held), study.c0))
+        limit = trading.resolved(state.market(), scenarios).limit("c0", scenarios)
+        stats.append(answer.measure_stat(rule, rule.value(scenarios, held), limit))
     if value := study.value(state.market()):
         stats.append(view.Stat("Value", f"{value:,.0f}"))
     view.figures(stats)

@@ -132,7 +132,7 @@ def _in_words(study: Study, name: str) -> str:
     value: Any = getattr(study, name)
     if value is None:
         return "its default"
-    if unit := study.unit(name):
+    if (unit := study.unit(name)) and not isinstance(value, str):
         return unit.show(value)
     return (
         ":".join(map(str, value))

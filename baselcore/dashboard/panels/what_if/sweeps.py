@@ -59,7 +59,8 @@ def grid_panel() -> None:
     if reason := why_no_grid(study):
         st.info(escape(reason))
         return
-    now = study.c0, study.target(state.scenarios())
+    numeric = study.resolved(state.market(), state.scenarios())
+    now = numeric.limit("c0", state.scenarios()), numeric.target(state.scenarios())
 
     def draw(result: Grid) -> None:
         figure = charts.heat_map(replace(result, current=now))
