@@ -38,6 +38,7 @@ def command(
     for warning in wording.unused(study, settings):
         console.note(f"Warning: {warning}")
     market = console.load_market(study)
+    console.note_holdings(study, market)
     with console.progress_bar("Backtesting") as update:
         result = backtest(
             study,

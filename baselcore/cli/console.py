@@ -103,6 +103,13 @@ def load_market(study: Study) -> Market:
     return market
 
 
+def note_holdings(study: Study, market: Market, scenarios: Scenarios | None = None) -> None:
+    """Warn of what is left out of a holdings file, in a command that prints no solution's warnings."""
+    if study.holdings_file and (book := study.book(market, scenarios)):
+        for text in book.warnings():
+            note(f"Warning: {text}")
+
+
 def note_left_out(scenarios: Scenarios) -> None:
     """Name every stock that lacks the history needed, with the reason for the first few."""
     for text in scenarios.left_out_warnings:

@@ -52,6 +52,7 @@ def command(study: Study, points: int, rules: tuple[str, ...], as_json: bool, cs
     market = console.load_market(study)
     scenarios = under_rule(study).scenarios(market)
     console.note_left_out(scenarios)
+    console.note_holdings(study, market, scenarios)
     with console.progress_bar("Tracing") as update:
         result = frontier(
             study,

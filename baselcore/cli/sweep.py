@@ -65,6 +65,7 @@ def command(
     market = console.load_market(study)
     scenarios = study.scenarios(market)
     console.note_left_out(scenarios)
+    console.note_holdings(study, market, scenarios)
     with console.progress_bar("Sweeping") as update:
         common: dict[str, Any] = {"market": market, "scenarios": scenarios, **dict(where)}
         common |= {"progress": lambda so_far: update(so_far.done, 1)} | (
