@@ -47,8 +47,9 @@ def check_solve(folder: Path, commands: Path) -> None:
 def check_dashboard(folder: Path, commands: Path) -> None:
     with serve(folder, commands) as server, sync_playwright() as playwright:
         tab = Tab(launch(playwright), server.url).open().see("20 stocks")
-        for name, (title, _) in PAGES.items():
-            assert title in tab.open(name).main.locator("h1").first.inner_text()
+        for title, _ in PAGES.values():
+            tab.switch(title)
+        tab.open("mandate")  # a link straight to a page
         expect(tab.page.get_by_test_id("stApp")).to_have_css("color", text_colour())
 
 

@@ -1,4 +1,8 @@
-"""One server and one Chromium for all the browser tests. Each test gets tabs of its own."""
+"""One server and one Chromium for all the browser tests. Each test gets tabs of its own.
+
+Loading a page takes Chromium several seconds, so a test checks several things in one visit. Whatever needs no
+browser belongs in tests/dashboard.
+"""
 
 import os
 from pathlib import Path
@@ -37,13 +41,19 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, server):
+def visit(new_tab):
     """`visit("frontier", c0=0.3)` opens a page as a new user, and gives its `Tab` once it is drawn."""
+    return lambda name="", **settings: new_tab().open(name, **settings)
+
+
+@pytest.fixture
+def new_tab(browser, server):
+    """`new_tab()` gives a new user's empty `Tab`."""
     tabs = []
 
-    def open_tab(name="", **settings):
+    def open_tab():
         tabs.append(Tab(browser, server.url))
-        return tabs[-1].open(name, **settings)
+        return tabs[-1]
 
     yield open_tab
     for tab in tabs:

@@ -13,13 +13,21 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
+from baselcore.dashboard.router import HOME, PAGES
 from baselcore.dashboard.state import links
 from baselcore.study import Study
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = Path(sys.executable).parent
 PATIENCE_MS = 60_000
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell comes first, because it opens a page with much less work than the whole browser.
+BROWSERS = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
 
 # Python imports `sitecustomize` at start, so this holds in the server and in every worker.
 NO_NETWORK = """
@@ -40,6 +48,13 @@ const send = WebSocket.prototype.send;
 WebSocket.prototype.send = function (data) { window.sentAt = performance.now(); send.call(this, data); };
 new MutationObserver(() => { window.ranAt = performance.now(); })
     .observe(document, {subtree: true, attributeFilter: ["data-test-script-state"]});
+"""
+
+# With no graphics card, drawing spinners and fades takes as much CPU time as the page itself.
+NO_ANIMATION = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, ::before, ::after { animation: none !important; transition: none !important; }");
+document.adoptedStyleSheets = [still];
 """
 
 IDLE = """() => {
@@ -109,7 +124,7 @@ class Tab:
         self.url = url
         self.page = browser.new_page(viewport={"width": width, "height": height}, color_scheme=scheme)
         self.page.set_default_timeout(PATIENCE_MS)
-        self.page.add_init_script(WATCH)
+        self.page.add_init_script(WATCH + NO_ANIMATION)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.outside = []
@@ -120,12 +135,24 @@ class Tab:
             self.outside.append(request.url)
 
     def open(self, name="", **settings):
-        """Follow a link to a page with these settings of the study."""
-        query = urlencode(links.to_query(Study(**settings)))
-        return self.follow(f"{self.url}/{name}{'?' * bool(query)}{query}")
+        """Follow a link to a page with these settings of the study, and check that it leads there."""
+        study = Study(**settings)
+        query = urlencode(links.to_query(study))
+        self.follow(f"{self.url}/{name}{'?' * bool(query)}{query}")
+        expect(self.main.locator("h1").first).to_have_text(PAGES[name or HOME][0])
+        navigation = self.page.get_by_test_id("stTopNavLink")
+        expect(navigation.filter(has_text=PAGES[HOME][0], visible=True)).to_have_count(1)
+        assert not self.page.get_by_text("Page not found").count()
+        if study.uses("c0"):
+            expect(self.box("c0")).to_have_value(f"{100 * study.c0:g}")
+        return self
 
     def follow(self, address):
         self.page.goto(address)
+        return self.idle()
+
+    def reload(self):
+        self.page.reload()
         return self.idle()
 
     def idle(self):
@@ -154,16 +181,25 @@ class Tab:
         """The widget with this key. The sidebar's have their setting's name, such as `c0`."""
         return self.page.locator(f".st-key-{''.join(c if c.isalnum() or c == '_' else '-' for c in key)}")
 
+    def box(self, key):
+        """The text box of the widget with this key."""
+        return self.widget(key).locator("input, textarea").first
+
     def type(self, key, value):
-        box = self.widget(key).locator("input, textarea").first
-        box.fill(str(value))
-        box.blur()
+        self.box(key).fill(str(value))
+        self.box(key).blur()
         return self.idle()
 
     def choose(self, key, option):
         self.widget(key).get_by_role("combobox").click()
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.idle()
+
+    def upload(self, key, name, content):
+        """Give a file to the uploader whose key starts with `key`."""
+        uploader = self.page.locator(f"[class*='st-key-{key.replace('.', '-')}'] input[type=file]")
+        uploader.set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+        return self
 
     def figure(self, label):
         """The text of the headline figure whose label has these words."""

@@ -3,14 +3,14 @@
 import io
 import json
 import re
-import subprocess
-import sys
 
 import openpyxl
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from playwright.sync_api import expect
 
+from baselcore.cli import main
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.market import DataFile, Files, sample_returns
 from baselcore.study import Study
@@ -18,8 +18,8 @@ from baselcore.study.storage import dump_study
 from baselcore.units import Unit
 
 
-def test_a_manager_tightens_the_cap_until_it_cannot_be_met_and_recovers_in_one_click(visit, tmp_path):
-    tab = visit().see("Proved best").see("Binds")
+def test_a_manager_recovers_from_a_cap_that_cannot_be_met_then_saves_and_checks_the_answer(visit, tmp_path):
+    tab = visit("portfolio").see("Proved best").see("Binds")
     opening = Study().solve()
     assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("Variance") == Unit.VARIANCE.show(
         opening.risk
@@ -41,36 +41,34 @@ def test_a_manager_tightens_the_cap_until_it_cannot_be_met_and_recovers_in_one_c
     assert least.removesuffix("%").encode() in tab.download("HTML report")
     tab.sidebar.get_by_text("Save, open and share").click()
     (tmp_path / "study.json").write_bytes(tab.download("Save the study"))
-    command = [
-        "-c",
-        "from baselcore.cli import main; main()",
-        "solve",
-        "--json",
-        "--study",
-        tmp_path / "study.json",
-    ]
-    printed = json.loads(subprocess.run([sys.executable, *command], capture_output=True, check=True).stdout)
+    command = ["solve", "--json", "--study", str(tmp_path / "study.json")]
+    printed = json.loads(CliRunner().invoke(main, command).stdout)
     assert (weights / 100).to_dict() == pytest.approx(
         {t: printed["weights"][t] for t in weights.index}, abs=1e-9
     )
 
-
-def test_the_answer_is_checked_against_cvxpy(visit):
-    tab = visit(c0=0.5).click("Check with cvxpy").see("adm and cvxpy reach the same objective")
+    tab.type("c0", 50).click("Check with cvxpy").see("adm and cvxpy reach the same objective")
     expect(tab.main.get_by_role("row").filter(has_text="Time").first).to_contain_text(
         re.compile(r"\d m?s.*\d m?s")
     )
 
 
-def test_a_users_tickers_stay_text(visit):
+def test_reset_clears_rejected_values_and_a_users_tickers_stay_text(visit):
     names = ["<B>X</B>", "**Y**", "$Z$", ":RED[W]", "WWW.A.TEST", ":100:"]
     prices = 100 * (1 + sample_returns().iloc[:, : len(names)].set_axis(names, axis=1)).cumprod()
     source = Files(files=(DataFile.of("[a](b) :smile:.csv", prices.to_csv().encode()),))
     study = Study(source=source, c0=1, r0=-0.01, stock_limits=dict.fromkeys(names, (0.15, None)))
     tab = visit("mandate")
-    upload = {"name": "study.json", "mimeType": "application/json", "buffer": dump_study(study)}
-    tab.sidebar.locator("input[type=file]").set_input_files(upload)
-    tab.see("6 stocks").idle()
+    tab.type("mandate.holdings", "KO, lots").see("The setting is unchanged")
+    tab.sidebar.get_by_text("Dates and windows").click()
+    tab.idle().type("windows", 0).type("mandate.max_weight", -7).click("Reset")
+    expect(tab.box("mandate.holdings")).to_have_value("")
+    expect(tab.box("windows")).to_have_value("60")
+    expect(tab.box("mandate.max_weight")).not_to_have_value("-7")
+    assert not tab.page.get_by_text("The setting is unchanged").count()
+    assert not tab.page.locator("input[aria-invalid=true]").count()
+
+    tab.upload("open", "study.json", dump_study(study)).see("6 stocks").idle()
     shown = tab.main.inner_text().replace(escape("@")[1], "")
     assert all(f"{name}: least" in shown for name in names)
     assert not tab.main.locator("a[href*='TEST' i], .katex").count()

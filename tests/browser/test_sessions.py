@@ -3,70 +3,55 @@
 import psutil
 from playwright.sync_api import expect
 
-from baselcore.dashboard.router import PAGES
-from baselcore.market import Simulator
+from baselcore.market import DataFile, Files, Sample, Simulator
 from baselcore.study import Study
-from tests.browser.driving import ROOT, Tab, serve
+from baselcore.study.storage import dump_study
+from tests.browser.driving import Tab, serve
 from tests.dashboard.driving import is_gone, until
 
 
-def box(tab, key):
-    return tab.widget(key).locator("input")
+def test_a_deep_link_to_a_fresh_server_has_settings_that_follow_the_user_and_the_link(browser, tmp_path):
+    with serve(tmp_path) as fresh:
+        tab = Tab(browser, fresh.url).open("mandate", source=Simulator(stocks=6, seed=3), c0=0.9, risk="cvar")
+        expect(tab.page).to_have_title("Mandate · Basel Allocator")
+        answer = tab.type("c0", 77.5).see("Limit 77.50%").figure("CVaR")
+        expect(tab.box("alpha")).to_have_value("99")
+        link = tab.page.url
+        assert "/mandate?" in link
+        tab.switch("Portfolio").see("Limit 77.50%")
+        expect(tab.box("c0")).to_have_value("77.5")
+
+        tab.follow(f"{link}&alpha=0.9x").see("link is damaged").see("6 stocks")
+        assert tab.figure("CVaR") == answer
+        expect(tab.box("c0")).to_have_value("77.5")
+        expect(tab.box("alpha")).to_have_value("99")
+        tab.close()
+        assert not tab.outside
 
 
-def test_settings_follow_the_user_and_a_link_restores_them(visit):
-    tab = visit("portfolio", source=Simulator(stocks=6, seed=3))
-    tab.choose("risk", "CVaR").type("c0", 77.5)
-    answer = tab.figure("CVaR")
-    tab.switch("Mandate")
-    expect(box(tab, "c0")).to_have_value("77.5")
-    link = tab.page.url
-    assert "/mandate?" in link
-    tab.follow(link).see("6 stocks")
-    assert tab.figure("CVaR") == answer
-    tab.follow(link.replace("c0=0.775", "c0=0.7x")).see("link is damaged").see("6 stocks")
-    expect(box(tab, "c0")).to_have_value(f"{100 * Study().c0:g}")
-
-
-def test_one_users_job_neither_holds_up_another_nor_outlives_its_tab(visit, server):
+def test_one_users_job_holds_up_nobody_and_ends_with_a_cancel_a_reload_or_its_tab(visit, server):
     def workers():
+        """The job's processes, once it has started."""
+        until(lambda: len(psutil.Process(server.process.pid).children(recursive=True)) > 1)
         return psutil.Process(server.process.pid).children(recursive=True)
 
-    researcher = visit(risk="var", alpha=0.9, rule="basel2.5", c0=1, solver="cvxpy", time_limit=600)
-    researcher.see("Solving with cvxpy")
-    until(lambda: len(workers()) > 1)
-    manager = visit().type("c0", 55)
-    assert manager.figure("Variance") and not manager.page.get_by_role("button", name="Cancel").count()
-    expect(box(researcher, "c0")).to_have_value("100")
-
+    source = Files(files=[DataFile.of("book.csv", Sample().load().prices.to_csv().encode())])
+    slow = Study(source=source, risk="var", alpha=0.9, rule="basel2.5", c0=1, solver="cvxpy", time_limit=600)
+    researcher, manager = visit("mandate"), visit("mandate")
+    researcher.upload("open", "study.json", dump_study(slow)).see("Solving with cvxpy")
     running = workers()
+    manager.type("c0", 55)
+    assert manager.figure("Variance") and not manager.page.get_by_role("button", name="Cancel").count()
+    expect(researcher.box("c0")).to_have_value("100")
     researcher.click("Cancel").see("cancelled after")
     until(lambda: all(map(is_gone, running)))
+
     researcher.click("Run again")
-    until(lambda: len(workers()) > 1)
     running = workers()
-    researcher.close()
+    researcher.page.reload()
+    researcher.see("closed or disconnected: Solving with cvxpy").see("book.csv")
     until(lambda: all(map(is_gone, running)))
 
-
-def test_a_deep_link_to_a_fresh_server_has_the_sidebar_and_its_settings(browser, tmp_path):
-    with serve(tmp_path) as fresh:
-        tab = Tab(browser, fresh.url).open("mandate", c0=0.5, risk="cvar")
-        expect(tab.page).to_have_title("Mandate · Basel Allocator")
-        tab.type("c0", 45).see("Limit 45.00%")
-        expect(box(tab, "c0")).to_have_value("45")
-        expect(box(tab, "alpha")).to_have_value("99")
-        tab.switch("Portfolio").see("Limit 45.00%").close()
-
-
-def test_a_deep_link_opens_every_page(visit):
-    assert set(PAGES) == {path.stem for path in (ROOT / "pages").glob("*.py")}
-    tab = visit("portfolio")
-    for name, (title, _) in PAGES.items():
-        tab.open(name, c0=0.5)
-        expect(tab.main.locator("h1").first).to_have_text(title)
-        expect(
-            tab.page.get_by_test_id("stTopNavLink").filter(has_text="Portfolio", visible=True)
-        ).to_have_count(1)
-        expect(box(tab, "c0")).to_have_value("50")
-        assert not tab.page.get_by_text("Page not found").count()
+    running = workers()  # the reloaded page starts the solve again
+    researcher.close()
+    until(lambda: all(map(is_gone, running)))

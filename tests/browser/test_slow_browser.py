@@ -5,7 +5,6 @@ from urllib.parse import parse_qs, urlsplit
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from tests.browser.driving import Tab
 from tests.dashboard.driving import until
 
 
@@ -15,7 +14,6 @@ class SlowLine:
     def __init__(self, tab):
         self.tab, self.held = tab, None
         tab.page.route_web_socket("**/_stcore/stream", self._connect)
-        tab.follow(tab.page.url)
 
     def _connect(self, socket):
         self.socket = socket
@@ -24,7 +22,7 @@ class SlowLine:
         )
 
     def wait_for_redraw(self):
-        """Until the server has answered in full, though the tab has heard nothing."""
+        """Wait until the server has sent a whole redraw, which the tab has not received."""
 
         def redraws():
             self.tab.page.wait_for_timeout(20)
@@ -34,7 +32,7 @@ class SlowLine:
         until(lambda: redraws() >= self.actions)
 
     def type(self, key, value):
-        box = self.tab.widget(key).locator("input")
+        box = self.tab.box(key)
         box.fill(str(value))
         box.press("Enter")
         self.wait_for_redraw()
@@ -53,9 +51,9 @@ def in_link(tab, name):
     return parse_qs(urlsplit(tab.page.url).query).get(name)
 
 
-def test_a_control_that_lags_behind_does_not_undo_a_change(visit):
-    tab = visit(c0=0.5)
-    line = SlowLine(tab)
+def test_a_control_that_lags_behind_does_not_undo_a_change(new_tab):
+    line = SlowLine(tab := new_tab())
+    tab.open("mandate", c0=0.5)
     with line:
         line.type("c0", 45)
         line.type("r0", 1)  # this request says that the slider is at 50
@@ -70,12 +68,12 @@ def test_a_control_that_lags_behind_does_not_undo_a_change(visit):
         tab.widget("rule").get_by_role("combobox").click()
         tab.page.get_by_role("option", name="No rule").click()
         line.wait_for_redraw()
-        line.type("r0", 2)  # and this one speaks of controls that are gone
+        line.type("r0", 2)  # this request holds values for controls that are gone
     assert in_link(tab, "rule") == ["none"] and not tab.widget("c0").count()
 
 
-def test_controls_whose_code_arrives_late_show_their_settings(browser, server):
-    tab, late = Tab(browser, server.url), []
+def test_controls_whose_code_arrives_late_show_their_settings(new_tab):
+    tab, late = new_tab(), []
     tab.page.route(re.compile(r"/(NumberInput|Slider|Checkbox)\.[^/]*\.js"), lambda route: late.append(route))
     tab.page.goto(f"{tab.url}/?risk=cvar&alpha=0.95&c0=0.5&r0=0.0001&windows=2")
     tab.widget("rule").get_by_role("combobox").click()
@@ -88,4 +86,3 @@ def test_controls_whose_code_arrives_late_show_their_settings(browser, server):
     tab.idle().type("c0", 45)
     assert tab.page.url == asked.replace("c0=0.5", "c0=0.45")
     assert tab.widget("alpha").locator("input").input_value() == "95"
-    tab.close()
