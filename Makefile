@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Without cached bytecode, every worker process would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: setup run test lint check-install
 
 setup: .venv/.ready

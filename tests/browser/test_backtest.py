@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 
 def test_a_backtest_is_watched_cancelled_run_again_and_read(visit):
-    tab = visit("backtest", tickers=("KO", "JNJ", "AAPL", "XOM"), windows=2, window=100, c0=0.6)
+    tab = visit("backtest", windows=2, window=100, c0=0.6)
     tab.choose("walk.rebalance", "weekly")
     tab.click("Run the backtest").see("decisions, up to").see("Value after costs")
     tab.click("Cancel").see("as far as it got").see("a year after costs")

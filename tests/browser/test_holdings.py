@@ -7,18 +7,17 @@ import pytest
 from tests.cli.test_holdings_flags import write_desk
 
 import baselcore as bc
-from tests.browser.test_reloading import upload
 
 
 def test_an_export_and_recent_prices_give_the_librarys_trade_list(visit, tmp_path):
     prices, export, _ = write_desk(tmp_path)
     tab = visit("data", c0=0.45)
     tab.widget("data.kind").get_by_text("My files").click()
-    upload(tab.idle(), prices.name, prices.read_bytes())
+    tab.idle().upload("data.upload", prices.name, prices.read_bytes())
     tab.see("prices.csv").idle()
     tab.click("worst").switch("Mandate")
 
-    upload(tab, export.name, export.read_bytes(), "holdings-file")
+    tab.upload("holdings.file", export.name, export.read_bytes())
     tab.see("Skipped as totals: row 9").see("AMD 01/20/2023 70.00 C (option").see(
         "Make this the model"
     ).idle()

@@ -5,7 +5,7 @@ import pytest
 
 from baselcore.benchmark import run as benchmark
 from baselcore.benchmark import targets
-from baselcore.benchmark.experiment import Run
+from baselcore.benchmark.experiment import TimedRun
 from baselcore.benchmark.tables import markdown, runs_table
 from tests.cli.running import run
 
@@ -95,7 +95,7 @@ def test_bad_settings_get_one_message(flags, expected, tmp_path):
 def test_gaps_and_speed_ups_are_worked_by_hand():
     def made(stocks, solver, status, seconds, objective, timed_out=False):
         figures = (objective, None, None, None, 0, *[None] * 5)
-        return Run(stocks, "cvar:basel3", "paper", 0.2, solver, status, timed_out, seconds, *figures)
+        return TimedRun(stocks, "cvar:basel3", "paper", 0.2, solver, status, timed_out, seconds, *figures)
 
     runs = [
         made(10, "adm", "optimal", 0.1, 2.0),
