@@ -12,6 +12,17 @@ from baselcore.study import Study
 
 APP = Path(__file__).parents[2] / "app.py"
 
+_RISKS, _RULES = ("variance", "var", "cvar"), ("basel2.5", "basel3")
+PAPER_MODELS = [
+    *({"risk": risk, "rule": rule} for risk in _RISKS for rule in _RULES),
+    *({"risk": risk, "rule": "none"} for risk in _RISKS + _RULES),
+    *({"risk": risk, "model": "max-return"} for risk in _RISKS + _RULES),
+]
+
+
+def model_id(model):
+    return "-".join(value for value in model.values() if isinstance(value, str))
+
 
 def open_page(name="portfolio", **settings):
     """A new session on a page, with these settings of the study."""

@@ -4,47 +4,33 @@ import pandas as pd
 import pytest
 
 from baselcore.backtesting import BacktestSettings
-from baselcore.dashboard.jobs import running
 from baselcore.dashboard.panels.backtest import setup, tasks
 from baselcore.study import Study
 from tests.backtesting.markets import STUDY, market
-from tests.dashboard.driving import change, finish_jobs, open_page, run, text_of
+from tests.dashboard.driving import PAPER_MODELS, change, model_id, open_page, run, text_of
 
 SMALL = {"tickers": ("KO", "JNJ", "AAPL"), "windows": 2, "window": 100, "stress": "2008"}
 SHORT = BacktestSettings(start="2022-09-01", rebalance="quarterly")
-RISKS = ("variance", "var", "cvar", "basel2.5", "basel3")
 MODELS = [
-    *({"risk": risk, "rule": rule} for risk in RISKS[:3] for rule in RISKS[3:]),
-    *({"risk": risk, "rule": "none"} for risk in RISKS),
-    *({"model": "max-return", "risk": risk} for risk in RISKS),
+    *PAPER_MODELS,
     {"model": "min-trade", "holdings": {"AAPL": 1}},
     {"rule": "frtb", "max_weight": 0.5, "cash_rate": 0.01, "gross_limit": 1.2},
 ]
 
 
-class Finished:
-    """A job done in this process, as a worker for each model would take too long."""
-
-    done, active = True, False
-
-    def __init__(self, name, key, work, *arguments, **_):
-        self.result = work(lambda *_: None, *arguments)
-
-
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: " ".join(map(str, model.values())))
-def test_the_page_shows_every_model(model, monkeypatch):
+@pytest.mark.parametrize("model", MODELS, ids=model_id)
+def test_the_page_shows_every_model(model, monkeypatch, jobs_without_a_click):
     monkeypatch.setattr(setup, "_OPENING", SHORT)
-    monkeypatch.setattr(running, "run", Finished)
     app = open_page("backtest", **SMALL, **model)
     assert "a year after costs" in text_of(app)
     assert not app.error
 
 
-def test_a_result_is_shown_only_for_its_own_settings():
+def test_a_result_is_shown_only_for_its_own_settings(quick_jobs):
     app = open_page("backtest", **SMALL)
     app.session_state["walk"] = SHORT
     run(run(app).button(key="backtest.start").click())
-    assert "a year after costs" in text_of(finish_jobs(app))
+    assert "a year after costs" in text_of(app)
     assert "a year after costs" not in text_of(change(app, c0=0.5))
     assert "a year after costs" in text_of(change(app, c0=Study().c0))
     assert "a year after costs" not in text_of(run(app.number_input(key="walk.cost").set_value(0.5)))

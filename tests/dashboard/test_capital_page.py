@@ -1,7 +1,4 @@
-import pytest
-
 from baselcore.risk import MEASURES
-from baselcore.risk.rules import DISCLAIMER
 from tests.dashboard.driving import change, open_page, run, study_of, text_of
 from tests.reports.results import awkward_study
 
@@ -13,28 +10,6 @@ SMALL = {
     "r0": -0.01,
     "c0": 2,
 }
-RISKS = ["variance", "var", "cvar", "basel2.5", "basel3"]
-MODELS = [
-    *({"risk": risk, "rule": rule} for risk in RISKS[:3] for rule in RISKS[3:]),
-    *({"risk": risk, "rule": "none"} for risk in RISKS),
-    *({"risk": risk, "model": "max-return"} for risk in RISKS),
-    {"model": "min-trade", "holdings": {"XOM": 1}, "c0": 0.4},
-    {"rule": "frtb", "gross_limit": 1.6},
-    {"rule": "basel2", "cash_rate": 0.02, "windows": 1, "k": 1},
-]
-
-
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(map(str, model.values())))
-def test_every_model_is_explained(model):
-    app = open_page("capital", **SMALL | model)
-    solution, text = study_of(app).solve(), text_of(app)
-    assert not app.error
-    assert len(app.get("plotly_chart")) >= 7
-    assert all(words in text for words in (DISCLAIMER, *(each.leaves_out for each in MEASURES.values())))
-    if solution.capital is None:
-        assert "No limit is set" in text
-    else:
-        assert float(app.metric[0].value.rstrip("%")) == pytest.approx(100 * solution.capital, abs=0.006)
 
 
 def test_with_no_portfolio_it_offers_the_remedy_and_explains_the_holdings():

@@ -1,6 +1,6 @@
 """Caps in the sidebar and in links, and the capital limit through a change of model."""
 
-from tests.dashboard.driving import finish_jobs, open_page, run, study_of, text_of
+from tests.dashboard.driving import open_page, run, study_of, text_of
 
 SMALL = {"tickers": ("KO", "PG", "XOM", "AAPL"), "window": 100, "windows": 2}
 
@@ -35,8 +35,8 @@ def test_a_link_whose_capital_limit_is_not_used_says_so_and_offers_a_cap():
     assert study_of(app).cap == {"basel3": 0.4} and "not applied" not in text_of(app)
 
 
-def test_the_frontier_page_uses_no_limit_that_is_left_over():
-    app = finish_jobs(open_page("frontier", **SMALL, model="max-return", c0=0.9))
+def test_the_frontier_page_uses_no_limit_that_is_left_over(quick_jobs):
+    app = open_page("frontier", **SMALL, model="max-return", c0=0.9)
     assert [metric.label for metric in app.metric] == [
         "No cap"
     ] and "No capital limit is in force" in text_of(app)

@@ -1,18 +1,15 @@
 import json
-import pickle
 from functools import partial
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from baselcore import InputError, Study
+from baselcore import Study
 from baselcore.analysis.grid import grid
-from baselcore.dashboard.jobs import running
-from baselcore.dashboard.jobs.job import Job, Stage
 from baselcore.dashboard.panels.frontier.curves import FrontierOptions
 from baselcore.dashboard.panels.solvers import growth
 from baselcore.dashboard.panels.what_if import sweeps
-from tests.dashboard.driving import change, open_page, run, study_of, text_of
+from tests.dashboard.driving import PAPER_MODELS, change, model_id, open_page, run, study_of, text_of
 
 TINY = {
     "tickers": ("KO", "AAPL", "WMT"),
@@ -24,37 +21,13 @@ TINY = {
     "r0_quantile": 0.4,
     "max_iterations": 3,
 }
-RISKS = ("variance", "var", "cvar", "basel2.5", "basel3")
 MODELS = [
-    *({"risk": risk, "rule": rule} for risk in RISKS[:3] for rule in RISKS[3:]),
-    *({"risk": risk, "rule": "none"} for risk in RISKS),
-    *({"risk": risk, "model": "max-return"} for risk in RISKS),
+    *PAPER_MODELS,
     {"model": "min-trade", "holdings": {"AAPL": 1.0}, "c0": 0.45},
     {"rule": "frtb", "gross_limit": 1.3, "max_weight": 0.6, "cash_rate": 0.01},
 ]
 
-
-class AtOnce(Job):
-    """A job that is over as soon as it is made, as a process for each would take most of the time."""
-
-    started = 0
-
-    def __init__(self, *arguments):
-        super().__init__(*arguments)
-        self.wait()
-
-    def _run(self, places):
-        AtOnce.started += 1
-        function, arguments = pickle.loads(self._request)
-        try:
-            self._finish(Stage.DONE, function(lambda _: None, *arguments))
-        except InputError as error:
-            self._finish(Stage.FAILED, error=error)
-
-
-@pytest.fixture(autouse=True)
-def _jobs_at_once(monkeypatch):
-    monkeypatch.setattr(running, "Job", AtOnce)
+pytestmark = pytest.mark.usefixtures("quick_jobs")
 
 
 def show(app, page, tab=None):
@@ -85,10 +58,8 @@ def every_panel():
         panel()
 
 
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(map(str, list(model.values())[:2])))
-def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch):
-    start = running.run
-    monkeypatch.setattr(running, "run", lambda *given, **options: start(*given, **options | {"button": None}))
+@pytest.mark.parametrize("model", MODELS, ids=model_id)
+def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch, jobs_without_a_click):
     monkeypatch.setattr(sweeps, "grid", partial(grid, steps=2))
     monkeypatch.setattr("baselcore.parallel.tasks._cores", lambda: 1)
     app = AppTest.from_function(every_panel, default_timeout=120)
@@ -101,17 +72,17 @@ def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch)
     assert len(charts(app)) >= 10
 
 
-def test_adopting_a_point_keeps_the_curves_and_a_new_limit_traces_them_again():
+def test_adopting_a_point_keeps_the_curves_and_a_new_limit_traces_them_again(quick_jobs):
     app = open_page("what_if", **TINY)
     app.session_state["frontier.options"] = FrontierOptions(points=3)
     run(show(app, "frontier").selectbox("frontier.curve").select("none"))
     run(app.slider("frontier.point").set_value(3))
-    started = AtOnce.started
+    started = len(quick_jobs)
     run(app.button("frontier.adopt").click())
     adopted = study_of(app)
     assert adopted.rule == "none"
     assert adopted.solve().weights.iloc[adopted.scenarios().mean.argmax()] == pytest.approx(1)
-    assert AtOnce.started == started
+    assert len(quick_jobs) == started
     change(app, rule="basel3", c0=0.01)
     assert "No portfolio" in text_of(app) and "50.00% capital" not in text_of(app)
     run(next(button for button in app.main.button if "Set the capital limit" in button.label).click())

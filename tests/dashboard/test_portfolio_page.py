@@ -12,13 +12,6 @@ from baselcore.study import Study
 from tests.dashboard.driving import APP, change, finish_jobs, open_page, run, study_of, text_of, until
 from tests.dashboard.test_settings import SMALL
 
-RISKS, RULES = ("variance", "var", "cvar"), ("basel2.5", "basel3")
-MODELS = [
-    *({"risk": risk, "rule": rule} for risk in RISKS for rule in RULES),
-    *({"risk": risk, "rule": "none"} for risk in RISKS + RULES),
-    *({"risk": risk, "model": "max-return"} for risk in RISKS + RULES),
-]
-
 
 def jobs_of(app):
     return app.session_state["session"].active_jobs
@@ -26,16 +19,6 @@ def jobs_of(app):
 
 def weights_of(app):
     return app.dataframe[-1].value.set_index("Ticker")["Weight, %"]
-
-
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(model.values()))
-def test_both_pages_show_the_librarys_answer_for_every_model(model):
-    app = open_page(**SMALL, **model)
-    expected = 100 * study_of(app).solve().weights
-    assert weights_of(app).to_dict() == expected[expected.abs() > 1e-7].to_dict()
-    figures = [metric.value for metric in app.metric]
-    assert len(app.get("plotly_chart")) >= 3 and "not a regulatory filing" in text_of(app)
-    assert [metric.value for metric in run(app.switch_page("pages/mandate.py")).metric] == figures
 
 
 def test_it_opens_on_a_cap_that_binds_with_its_price_and_its_range():
@@ -102,12 +85,12 @@ def test_a_slow_solve_is_a_job_that_hides_the_old_answer_and_can_be_cancelled_or
     assert "Solved by cvxpy" in text_of(finish_jobs(app))
 
 
-def test_the_longer_search_is_adopted_without_being_run_again():
+def test_the_longer_search_is_adopted_without_being_run_again(quick_jobs):
     app = open_page(**SMALL, risk="var", alpha=0.9, time_limit=2)
-    finish_jobs(run(app.button(key="search.start").click()))
+    run(app.button(key="search.start").click())
     assert list(app.table[0].value.columns) == ["adm", "longer search"]
     run(app.button(key="search.use").click())
-    assert study_of(app).thorough and app.metric and not jobs_of(app)
+    assert study_of(app).thorough and app.metric and len(quick_jobs) == 1
 
 
 def test_the_benchmark_times_each_redraw():

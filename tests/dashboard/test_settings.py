@@ -9,7 +9,7 @@ from baselcore.market import DataFile, Files, Simulator, sample_returns
 from baselcore.risk.stress import NAMED_STRESS
 from baselcore.study import Study
 from baselcore.study.storage import dump_study
-from tests.dashboard.driving import change, open_page, run, study_of, text_of
+from tests.dashboard.driving import APP, change, open_page, run, study_of, text_of
 
 SMALL = {"tickers": ("KO", "PG", "XOM", "AAPL"), "window": 100, "windows": 3, "c0": 0.6}
 
@@ -124,6 +124,10 @@ def test_what_a_session_keeps_levels_off():
     assert sizes[-1] == sizes[-3]
     app.session_state["session"].release()
     assert not caches
+
+
+def test_every_page_file_has_a_route():
+    assert set(PAGES) == {path.stem for path in (APP.parent / "pages").glob("*.py")}
 
 
 @pytest.mark.parametrize("name", PAGES)
