@@ -1,4 +1,5 @@
 import io
+import re
 import time
 from contextlib import suppress
 
@@ -55,7 +56,9 @@ def test_a_manager_clicks_a_point_of_the_frontier_and_adopts_it(visit):
             return True
 
     until(click_the_highest)
-    tab.idle().click("Adopt this point").switch("What-if")
+    tab.idle().click("Adopt this point")
+    expect(tab.page).to_have_url(re.compile("rule=none"))
+    tab.switch("What-if")
     assert tab.figure("Expected return") == earns
 
 
