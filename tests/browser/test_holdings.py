@@ -4,9 +4,9 @@ import io
 
 import pandas as pd
 import pytest
-from tests.cli.test_holdings_flags import write_desk
 
 import baselcore as bc
+from tests.cli.test_holdings_flags import write_desk
 
 
 def test_an_export_and_recent_prices_give_the_librarys_trade_list(visit, tmp_path):
