@@ -33,7 +33,8 @@ class Frontier(Summarised):
     """The curves, with each single asset's `expected_return` and `risk` in `stocks`.
 
     `uncapped_capital` is what each point of the curve with no cap would be charged, a column a rule.
-    `done` is the share of the work that is finished.
+    `done` is the share of the work that is finished. `data_warnings` name the stocks that were left out, and
+    say what was dropped from the data.
     """
 
     risk: Measure
@@ -42,6 +43,7 @@ class Frontier(Summarised):
     uncapped_capital: pd.DataFrame
     notes: tuple[str, ...] = ()
     done: float = 1.0
+    data_warnings: tuple[str, ...] = ()
 
     @property
     def doing(self) -> str:
@@ -68,7 +70,7 @@ class Frontier(Summarised):
         return f"return against {self.risk.label}, {points} points under {rules}"
 
     def _notes(self) -> tuple[str, ...]:
-        return (*self.notes, *describe_failures(self))
+        return (*self.notes, *describe_failures(self), *self.data_warnings)
 
     def curve(self, rule: str) -> Curve:
         return {curve.name: curve for curve in self.curves}[rule]
@@ -149,7 +151,7 @@ def frontier(
         rules = {name: each for name, each in by_rule.items() if name != NO_RULE}
         return {name: each.usage(each.limits[0], weights) for name, each in rules.items()}
 
-    result = replace(outline(problems[0]), notes=notes)
+    result = replace(outline(problems[0]), notes=notes, data_warnings=problems[0].scenarios.warnings)
     for number, (rule, problem) in enumerate(by_rule.items()):
         finished = result.curves
         for step, curve in enumerate(trace(problem, points, solve, rule != NO_RULE), 1):

@@ -1,5 +1,6 @@
 """The settings that lead from a source of returns to scenarios."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Literal, TypeVar
 
@@ -35,7 +36,14 @@ class DataSettings(Settings):
     def _from_frame(cls, source: object) -> object:
         if isinstance(source, pd.Series):
             raise InputError("The source is a Series. Give a DataFrame, such as series.to_frame('KO').")
-        return Files.from_frame(source) if isinstance(source, pd.DataFrame) else source
+        if isinstance(source, pd.DataFrame):
+            return Files.from_frame(source)
+        if not isinstance(source, Source | Mapping):
+            raise InputError(
+                f"The source of returns cannot be of type {type(source).__name__}. Give a DataFrame with "
+                "a column for each stock, Files.from_paths(...), Yahoo(...), Simulator() or Sample()."
+            )
+        return source
 
     def market(self, progress: Progress | None = None) -> Market:
         """Load the chosen stocks."""

@@ -112,9 +112,17 @@ def test_what_is_not_a_daily_return_is_refused(table, words):
         bc.Study(source=table, **WINDOWS).solve()
 
 
+def test_a_frontier_names_the_stocks_left_out():
+    study = bc.Study(source=with_zeros(slice("2020-06")), **WINDOWS)
+    assert "Left out KO" in bc.frontier(study, rules=["basel3"], points=3)._repr_html_()
+
+
 def test_a_study_of_a_dataframe_is_saved_whole():
     returns = with_zeros(slice("2020-06"))
     study = load_study(dump_study(bc.Study(source=returns, keep_zero_runs=True, **WINDOWS)))
     pd.testing.assert_frame_equal(study.scenarios().history, returns, check_exact=True)
     with pytest.raises(bc.InputError, match="to_frame"):
         bc.Study(source=returns["KO"])
+    for source in (returns.to_numpy(), "prices.csv"):
+        with pytest.raises(bc.InputError, match="Give a DataFrame"):
+            bc.Study(source=source)
