@@ -10,7 +10,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
-from baselcore.analysis.reach import limit_of, span, widened
+from baselcore.analysis.limit_range import exact_range, limit_of, widened
 from baselcore.analysis.sweep import Loaded, check_steps, checked_values, current_value, target_range
 from baselcore.display import Summarised
 from baselcore.errors import InputError
@@ -152,7 +152,7 @@ def grid(
     if limits is None:
         lenient, demanding = loaded.problem(r0=targets[0]), loaded.problem(r0=targets[-1])
         limit = limit_of(study, lenient, "c0")
-        ends = widened(lenient, limit, span(lenient, limit, demanding), 0.02)
+        ends = widened(lenient, limit, exact_range(lenient, limit, demanding), 0.02)
         limits = np.linspace(*ends, steps).tolist()
     limits = checked_values(study, "c0", limits)
     result = Grid(study, (current_value(loaded, "c0"), current_value(loaded, "r0")), limits, targets)

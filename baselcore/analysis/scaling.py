@@ -8,7 +8,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.compare import SOLVERS, checked_solvers, timed
-from baselcore.analysis.reach import span
+from baselcore.analysis.limit_range import exact_range
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market, Simulator
@@ -170,5 +170,5 @@ def comparable_problem(study: Study, scenarios: Scenarios) -> Problem:
     for cap in caps[len(budget) :]:
         problem = replace(problem, caps=[*problem.caps, cap])
         limit = problem.limits[len(problem.caps) - 1]
-        problem = problem.with_limit(limit, sum(span(problem, limit)) / 2)
+        problem = problem.with_limit(limit, sum(exact_range(problem, limit)) / 2)
     return problem

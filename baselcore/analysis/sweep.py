@@ -10,7 +10,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
-from baselcore.analysis.reach import limit_of, span, widened
+from baselcore.analysis.limit_range import exact_range, limit_of, widened
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market
@@ -251,7 +251,7 @@ def current_value(loaded: Loaded, setting: str) -> float:
 def target_range(loaded: Loaded) -> tuple[float, float]:
     """Return the range from the least-risk portfolio's return to the greatest, with no capital limit."""
     problem = loaded.study.replace(rule=NO_RULE).problem(loaded.market, loaded.scenarios)
-    return span(problem, limit_of(loaded.study, problem, "r0"))
+    return exact_range(problem, limit_of(loaded.study, problem, "r0"))
 
 
 def _spread(loaded: Loaded, setting: str, first: float | None, last: float | None, steps: int) -> list[float]:
@@ -273,7 +273,7 @@ def _useful_range(loaded: Loaded, setting: str) -> tuple[float, float]:
     if setting in loaded.study.capped:
         problem = loaded.problem()
         limit = limit_of(loaded.study, problem, setting)
-        return widened(problem, limit, span(problem, limit), _MARGIN)
+        return widened(problem, limit, exact_range(problem, limit), _MARGIN)
     if setting.endswith("alpha"):
         return _LEVELS
     multiplier = current_value(loaded, setting)

@@ -13,7 +13,7 @@ from baselcore.backtesting.schedule import schedule
 from baselcore.backtesting.settings import BacktestSettings
 from baselcore.backtesting.strategies import Strategy, strategies
 from baselcore.backtesting.track import Track
-from baselcore.backtesting.walk import Course, Step, opening_weights, walk
+from baselcore.backtesting.walk import Step, WalkInputs, opening_weights, walk
 from baselcore.errors import InputError
 from baselcore.market import Market, Sample
 from baselcore.parallel.tasks import run_tasks
@@ -70,52 +70,52 @@ def backtest(
             "The market must come from study.market(). Give returns as bc.Study(source=returns)."
         )
     options = BacktestSettings(**settings)
-    course, compared = plan(study, market or study.market(), options)
+    inputs, compared = plan(study, market or study.market(), options)
     here = workers == 1 and scheduler is None
     walked: Walked = {}
 
     def so_far(share: float) -> Backtest:
         tracks = {each.name: Track(each, walked[each.name]) for each in compared if each.name in walked}
-        return Backtest(study, options, course.dates, tracks, share)
+        return Backtest(study, options, inputs.dates, tracks, share)
 
     with closing(
-        _interleaved(course, compared) if here else _apart(course, compared, workers, scheduler)
+        _interleaved(inputs, compared) if here else _apart(inputs, compared, workers, scheduler)
     ) as run:
         for news in run:
             walked |= news
             if progress:
-                progress(so_far(sum(map(len, walked.values())) / len(compared) / (len(course.dates) - 1)))
+                progress(so_far(sum(map(len, walked.values())) / len(compared) / (len(inputs.dates) - 1)))
     return so_far(1.0)
 
 
-def plan(study: Study, market: Market, settings: BacktestSettings) -> tuple[Course, list[Strategy]]:
+def plan(study: Study, market: Market, settings: BacktestSettings) -> tuple[WalkInputs, list[Strategy]]:
     """Return the dates and the strategies. Bad input is refused here, before any solve."""
     # The market is loaded, so a task need not carry the user's files to a worker.
     compared = strategies(study.replace(source=Sample()), settings.compare)
     dates = schedule([each.study for each in compared], settings, market.returns.index)
-    course, opening = Course(market, settings, dates), market_on(market, dates[0])
+    inputs, opening = WalkInputs(market, settings, dates), market_on(market, dates[0])
     compared = [replace(each, study=with_fixed_limits(each.study, opening)) for each in compared]
     for each in compared:
         if each.kind == "model":
-            problem_on(each.study, opening, opening_weights(each.study, course))
-    return course, compared
+            problem_on(each.study, opening, opening_weights(each.study, inputs))
+    return inputs, compared
 
 
-def _interleaved(course: Course, compared: list[Strategy]) -> Generator[Walked, None, None]:
+def _interleaved(inputs: WalkInputs, compared: list[Strategy]) -> Generator[Walked, None, None]:
     """Advance all the strategies one date at a time, so that partial results can be compared."""
     walked: Walked = {each.name: () for each in compared}
-    for steps in zip_longest(*(walk(course, each) for each in compared)):
+    for steps in zip_longest(*(walk(inputs, each) for each in compared)):
         walked |= {name: (*walked[name], step) for name, step in zip(walked, steps, strict=True) if step}
         yield walked
 
 
 def _apart(
-    course: Course, compared: list[Strategy], workers: int | None, scheduler: str | None
+    inputs: WalkInputs, compared: list[Strategy], workers: int | None, scheduler: str | None
 ) -> Generator[Walked, None, None]:
-    with closing(run_tasks(_whole_walk, course, compared, workers=workers, scheduler=scheduler)) as results:
+    with closing(run_tasks(_whole_walk, inputs, compared, workers=workers, scheduler=scheduler)) as results:
         for strategy, steps in results:
             yield {strategy.name: steps}
 
 
-def _whole_walk(course: Course, strategy: Strategy) -> tuple[Step, ...]:
-    return tuple(walk(course, strategy))
+def _whole_walk(inputs: WalkInputs, strategy: Strategy) -> tuple[Step, ...]:
+    return tuple(walk(inputs, strategy))

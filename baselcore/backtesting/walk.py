@@ -23,7 +23,7 @@ from baselcore.units import TRADING_DAYS
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class WalkInputs:
     """The inputs that all strategies share. `dates` holds the rebalancing dates and then the last day."""
 
     market: Market
@@ -49,16 +49,16 @@ class Step:
     left_out: tuple[str, ...]
 
 
-def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
+def walk(inputs: WalkInputs, strategy: Strategy) -> Iterator[Step]:
     """Yield each step in turn. The walk ends early only if the portfolio loses all its value."""
-    study = strategy.study.with_cash_held(course.market)
-    settings, returns = course.settings, course.market.returns
+    study = strategy.study.with_cash_held(inputs.market)
+    settings, returns = inputs.settings, inputs.market.returns
     chooser = Chooser(strategy, settings.fallback)
-    held = opening_weights(study, course)
+    held = opening_weights(study, inputs)
     exceptions: list[bool] = []
-    for day, until in pairwise(course.dates):
+    for day, until in pairwise(inputs.dates):
         try:
-            problem, waived = problem_on(study, market_on(course.market, day), held)
+            problem, waived = problem_on(study, market_on(inputs.market, day), held)
         except InputError as error:
             raise InputError(f"On {day.date()}: {error}", error.setting, error.remedy) from None
         if settings.feedback:
@@ -78,12 +78,12 @@ def walk(course: Course, strategy: Strategy) -> Iterator[Step]:
         exceptions += list(after.exceptions)
 
 
-def opening_weights(study: Study, course: Course) -> pd.Series | None:
+def opening_weights(study: Study, inputs: WalkInputs) -> pd.Series | None:
     """The study's holdings, taken to be those of the first date and valued at its prices."""
     if not study.holdings:
         return None
-    day = course.dates[0]
-    return pd.Series(value_holdings(study, market_on(course.market, day), day.date()).weights)
+    day = inputs.dates[0]
+    return pd.Series(value_holdings(study, market_on(inputs.market, day), day.date()).weights)
 
 
 def _trade(held: pd.Series | None, weights: pd.Series, cost: float) -> dict[str, float | str]:

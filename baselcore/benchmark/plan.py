@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from baselcore.analysis.reach import limit_of, span
+from baselcore.analysis.limit_range import exact_range, limit_of
 from baselcore.errors import InputError
 from baselcore.market import Market, Sample
 from baselcore.market.bounds import MAX_STOCKS
@@ -123,4 +123,4 @@ class Bench:
 def binding(study: Study, market: Market) -> Study:
     """Return the study with a capital limit that is feasible and that binds."""
     problem = study.problem(market)
-    return study.replace(c0=sum(span(problem, limit_of(study, problem, "c0"))) / 2)
+    return study.replace(c0=sum(exact_range(problem, limit_of(study, problem, "c0"))) / 2)

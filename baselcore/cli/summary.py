@@ -9,6 +9,7 @@ from baselcore.analysis.portfolio import holdings
 from baselcore.cli.console import print_table, say
 from baselcore.cli.decision import print_decision
 from baselcore.decision import Decision, StressTest
+from baselcore.decision.limits import limit_labels
 from baselcore.model import Problem, Solution
 from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
@@ -34,9 +35,10 @@ def print_solution(decision: Decision, solution: Solution, tests: Sequence[Stres
 def _print_limits(problem: Problem, solution: Solution) -> None:
     if not solution.limits:
         return
+    labels = limit_labels(problem)
     rows = [
         [
-            use.limit.label[0].upper() + use.limit.label[1:],
+            labels[use.limit][0].upper() + labels[use.limit][1:],
             use.limit.unit,
             *(_figure(figure, use.limit.unit) for figure in (use.limit.bound, use.value)),
             use.standing,

@@ -6,9 +6,21 @@ import numpy as np
 import pandas as pd
 
 from baselcore.market.tickers import list_names
-from baselcore.model import Kind, LimitUse, Problem
+from baselcore.model import Kind, Limit, LimitUse, Problem
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import CASH
+from baselcore.study.naming import distinct_labels
+
+
+def limit_labels(problem: Problem) -> dict[Limit, str]:
+    """Return each limit's name. Caps on measures of one kind are told apart by their parameters."""
+    measures = distinct_labels([cap.measure for cap in problem.caps])
+    return {
+        limit: limit.label.replace(limit.measure.label, measures[limit.measure])
+        if limit.measure
+        else limit.label
+        for limit in problem.limits
+    }
 
 
 def limit_uses(problem: Problem, weights: pd.Series) -> list[LimitUse]:
@@ -19,8 +31,9 @@ def limit_uses(problem: Problem, weights: pd.Series) -> list[LimitUse]:
 
 def broken_limits(problem: Problem, weights: pd.Series) -> list[str]:
     """Describe each limit that a portfolio breaks, including the implicit bans on shorts and borrowing."""
+    labels = limit_labels(problem)
     broken = [
-        f"the {use.limit.label} of {use.limit.unit.show(use.limit.bound)}"
+        f"the {labels[use.limit]} of {use.limit.unit.show(use.limit.bound)}"
         for use in limit_uses(problem, weights)
         if not use.met
     ]
@@ -37,10 +50,10 @@ def broken_limits(problem: Problem, weights: pd.Series) -> list[str]:
 
 def limits_table(problem: Problem, portfolios: Mapping[str, pd.Series]) -> pd.DataFrame:
     """Return a row for each stated limit, with each portfolio's figure and whether it meets the limit."""
-    limits = problem.limits
+    limits, labels = problem.limits, limit_labels(problem)
     table = pd.DataFrame(
         {"unit": [each.unit.value for each in limits], "bound": [each.bound for each in limits]},
-        pd.Index([each.label for each in limits], name="limit"),
+        pd.Index([labels[each] for each in limits], name="limit"),
     )
     for name, weights in portfolios.items():
         uses = limit_uses(problem, weights)

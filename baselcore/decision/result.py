@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from baselcore.analysis.arguments import require_study
-from baselcore.analysis.capital import limit_on
+from baselcore.analysis.capital import limit_on, rules_beside
 from baselcore.analysis.portfolio import Weights, by_asset, trades
 from baselcore.decision import capital, wording
 from baselcore.decision.alternatives import Alternatives, compare_alternatives, keep_alternative
@@ -150,20 +150,20 @@ class Decision(Summarised):
         """Return the `capital`, `limit` and `headroom` under each rule, also in money where possible."""
         return capital.capital_by_rule(self.problem, self._weights(of), self.value)
 
-    def capital_by_position(self, of: Side | None = None, rule: Measure | None = None) -> pd.DataFrame:
+    def capital_by_position(self, of: Side | None = None, rule: Measure | str | None = None) -> pd.DataFrame:
         """Return each position's `charge` and `share_of_capital`, the largest first."""
         scenarios = self.problem.scenarios
-        return capital.capital_by_position(scenarios, self._weights(of), rule or self.rule, self.value)
+        return capital.capital_by_position(scenarios, self._weights(of), self._rule(rule), self.value)
 
     def marginal_capital(
-        self, of: Side | None = None, rule: Measure | None = None, step: float = 1e-6
+        self, of: Side | None = None, rule: Measure | str | None = None, step: float = 1e-6
     ) -> pd.Series:
         """Return the capital that one more unit of money in each stock needs, for stocks held or not.
 
         0.4 means that buying 100 with cash adds 40 to capital. The figure is the mean over a purchase of
         `step` of the portfolio's value. A negative `step` is a sale.
         """
-        return capital.marginal_capital(self.problem.scenarios, self._weights(of), rule or self.rule, step)
+        return capital.marginal_capital(self.problem.scenarios, self._weights(of), self._rule(rule), step)
 
     def stress_tests(self, scenarios: Iterable[str] | str | None = None) -> list[StressTest]:
         """Return the profit or loss of both portfolios in each scenario, in order.
@@ -175,8 +175,8 @@ class Decision(Summarised):
             scenarios = self.study.scenario or covered_episodes(self.market)
         sides = {"today": "before", "proposed": "after"}
         portfolios = {sides[name]: weights for name, weights in self.portfolios.items()}
-        names = [scenarios] if isinstance(scenarios, str) else scenarios
-        return [stress_test(self.study, self.market, portfolios, name) for name in names]
+        names = [scenarios] if isinstance(scenarios, str | int) else scenarios
+        return [stress_test(self.study, self.market, portfolios, str(name)) for name in names]
 
     def keep(self, name: str) -> Study:
         """Return the study with the proposed portfolio kept as an alternative called `name`."""
@@ -207,6 +207,14 @@ class Decision(Summarised):
         sizes = [name for name in ("amount", "shares", "price", "trade") if name in table]
         table[sizes] = table[sizes].abs()
         return table[["action", *sizes, "before", "after"]]
+
+    def _rule(self, rule: Measure | str | None) -> Measure:
+        if rule is None or isinstance(rule, Measure):
+            return rule or self.rule
+        rules = rules_beside(self.problem)
+        if rule not in rules:
+            raise InputError(f"There is no rule {rule!r:.40}. Choose from {', '.join(rules)}.")
+        return rules[rule]
 
     def _weights(self, of: Side | None) -> pd.Series:
         portfolios = self.portfolios

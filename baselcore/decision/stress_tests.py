@@ -68,6 +68,8 @@ class StressTest:
 
 def stress_test(study: Study, market: Market, portfolios: Mapping[str, pd.Series], name: str) -> StressTest:
     """Apply the scenario `name` to the weights in `portfolios`, whose keys are `before` and `after`."""
+    if not portfolios:
+        return StressTest(name, name, None, None, pd.DataFrame(columns=["sector", "return"]), ())
     weights = pd.DataFrame(dict(portfolios), dtype=float).fillna(0.0)
     weights = weights[(weights.abs() > SMALLEST_POSITION).any(axis=1)]
     stocks = [ticker for ticker in weights.index if ticker != CASH]

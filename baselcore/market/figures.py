@@ -11,7 +11,7 @@ from baselcore.market.holdings.headings import HOLDINGS, number_role
 from baselcore.market.holdings.kinds import is_total
 from baselcore.market.holdings.sheets import choose_tables
 from baselcore.market.holdings.symbols import listings
-from baselcore.market.holdings.tables import EXAMPLE, Table, find_tables
+from baselcore.market.holdings.tables import EXAMPLE, HoldingsTable, find_tables
 from baselcore.market.reader.numbers import detect_mark, parse_numbers, refuse_text
 from baselcore.market.reader.words import clean_ticker
 from baselcore.market.tickers import list_names, ticker_key
@@ -52,15 +52,15 @@ def parse_figures(text: str, *, expected_returns: bool = False) -> dict[str, flo
     return read_figures(text.encode(errors="replace"), "The list", expected_returns=expected_returns)
 
 
-def _with_roles(table: Table, roles: tuple[str, ...]) -> list[int]:
+def _with_roles(table: HoldingsTable, roles: tuple[str, ...]) -> list[int]:
     return [at for at in table.numeric if number_role(table.headings[at]) in roles]
 
 
-def _only_column(table: Table) -> int:
+def _only_column(table: HoldingsTable) -> int:
     return _one(table, _with_roles(table, (*HOLDINGS, "expected")) or candidates(table))
 
 
-def _expected_column(table: Table) -> int:
+def _expected_column(table: HoldingsTable) -> int:
     """Return the column of expected returns. Beside holdings, a plain Return is taken to be a past one."""
     columns = candidates(table)
     # An expected volatility or dividend is not an expected return.
@@ -77,14 +77,14 @@ def _expected_column(table: Table) -> int:
     )
 
 
-def _one(table: Table, columns: list[int]) -> int:
+def _one(table: HoldingsTable, columns: list[int]) -> int:
     if len(columns) > 1:
         names = list_names(map(table.label, columns))
         raise InputError(f"{table.where} has more than one column of numbers ({names}). {EXAMPLE}")
     return columns[0]
 
 
-def _figures(table: Table, column: int, is_workbook: bool) -> dict[str, float]:
+def _figures(table: HoldingsTable, column: int, is_workbook: bool) -> dict[str, float]:
     def is_footer(cells: list[str]) -> bool:
         label = cells[table.identifier]
         is_sentence = sum(map(bool, cells)) == 1 and len("".join(cells).split()) > 3

@@ -9,6 +9,7 @@ import pandas as pd
 from baselcore import __version__
 from baselcore.analysis import capital, portfolio
 from baselcore.decision import Alternatives, Decision, StressTest
+from baselcore.decision.limits import limit_labels
 from baselcore.market import DataFile, Market, Sample
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.model import Figures, Problem, Solution
@@ -131,9 +132,9 @@ def _limits(problem: Problem, solution: Solution, figures: Figures | None) -> pd
     uses = {use.limit: use for use in figures.limits} if figures else {}
     remedies = {conflict.limit: conflict.workable for conflict in solution.conflicts}
     rows = []
-    for limit in problem.limits:
+    for limit, label in limit_labels(problem).items():
         scale, use = limit.unit.scale, uses.get(limit)
-        row: dict[str, Any] = {"limit": limit.label, "unit": str(limit.unit), "set_at": limit.bound * scale}
+        row: dict[str, Any] = {"limit": label, "unit": str(limit.unit), "set_at": limit.bound * scale}
         if use:
             row["reached"] = use.value * scale
             row["state"] = use.standing

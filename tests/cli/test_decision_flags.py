@@ -72,3 +72,8 @@ def test_evaluate_shows_todays_capital_and_exits_with_one_over_the_limit():
 def test_bad_input_gets_one_message(arguments, words):
     result = run(*arguments)
     assert (result.exit_code, result.stdout) == (2, "") and words in result.stderr
+
+
+def test_a_scenario_with_no_holdings_and_no_portfolio_has_no_result():
+    (scenario,) = solved("--c0", "1%", "--scenario", "2020")["scenarios"]
+    assert (scenario["name"], scenario["before"], scenario["after"]) == ("2020", None, None)

@@ -40,3 +40,10 @@ def test_the_frontier_page_uses_no_limit_that_is_left_over(quick_jobs):
     assert [metric.label for metric in app.metric] == [
         "No cap"
     ] and "No capital limit is in force" in text_of(app)
+
+
+def test_a_link_can_state_its_limits_in_money_and_relative_to_today():
+    limits = {"c0": "10% below today", "cap": {"cvar": "$70"}, "risk": "variance"}
+    app = open_page(**SMALL, holdings={"AAPL": 1.0}, portfolio_value=1000, **limits)
+    assert (study_of(app).c0, study_of(app).r0) == ("10% below today", "today")
+    assert app.slider(key="cap.cvar.slider").value == 7

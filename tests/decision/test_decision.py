@@ -159,3 +159,11 @@ def test_five_portfolios_are_compared_with_todays_among_them():
         keep_alternative(study, "E", {"KO": 1})
     with pytest.raises(bc.InputError, match="other than Today"):
         keep_alternative(drop_alternative(study, "A"), "today", {"KO": 1})
+
+
+def test_two_caps_of_one_kind_are_told_apart_and_a_rule_can_be_named():
+    today = bc.evaluate(STUDY.replace(cap={"basel3(ell=3)": "today"}))
+    assert today.limits().index.is_unique and "ell 6" in today.broken_limits()[0]
+    assert today.summary()["today"].iloc[2] == pytest.approx(capital(TODAY) / 2)
+    frtb = today.capital_by_rule().loc["frtb", "capital"]
+    assert today.capital_by_position(rule="frtb")["charge"].sum() == pytest.approx(frtb)

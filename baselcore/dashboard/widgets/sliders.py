@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from baselcore.analysis.reach import Reach, limit_of, reach
+from baselcore.analysis.limit_range import LimitRange, limit_of, limit_range
 from baselcore.charts.style import colour
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import solving
@@ -92,7 +92,7 @@ def draw(name: str, problem: Problem | None) -> Callable[[], None]:
             note = st.container()
 
     def add_range() -> None:
-        found = _reach(name, problem, limit)
+        found = _limit_range(name, problem, limit)
         strip.html(_band(track, limit, found))
         note.caption(escape(_in_words(limit, found)))
 
@@ -117,18 +117,18 @@ def _track(problem: Problem, limit: Limit, spec: Field) -> SliderScale:
     return SliderScale(min(round(ends[0], decimals), low), max(round(ends[1], decimals), high), decimals)
 
 
-def _reach(name: str, problem: Problem, limit: Limit) -> Reach | None:
+def _limit_range(name: str, problem: Problem, limit: Limit) -> LimitRange | None:
     if solving.is_large(problem):
         return None
     others = state.key(name, of=state.study().with_value(name, 0.0))
     options = {"time_limit": _SEARCH_SECONDS, "cancel": solving.superseded}
     try:
-        return session.remember("reach", others, lambda: reach(problem, limit, **options), keep=64)
+        return session.remember("reach", others, lambda: limit_range(problem, limit, **options), keep=64)
     except InputError:
         return None
 
 
-def _band(track: SliderScale, limit: Limit, found: Reach | None) -> str:
+def _band(track: SliderScale, limit: Limit, found: LimitRange | None) -> str:
     """Return the HTML of a strip that is hatched where the limit is infeasible, and dark where it binds."""
     fill = "transparent"
     if found is not None:
@@ -150,7 +150,7 @@ def _from_tight_end(track: SliderScale, limit: Limit, bound: float | None) -> fl
     return along if limit.sign > 0 else 100 - along
 
 
-def _in_words(limit: Limit, found: Reach | None) -> str:
+def _in_words(limit: Limit, found: LimitRange | None) -> str:
     def show(bound: float) -> str:
         return limit.unit.show(bound).removesuffix(" a year")
 

@@ -10,7 +10,7 @@ from baselcore.errors import InputError
 from baselcore.market.holdings.currencies import currency_in
 from baselcore.market.holdings.headings import HOLDINGS, number_role, plain, scale
 from baselcore.market.holdings.record import HoldingsOptions, HoldingsUnit
-from baselcore.market.holdings.tables import EXAMPLE, Table
+from baselcore.market.holdings.tables import EXAMPLE, HoldingsTable
 from baselcore.market.reader.numbers import are_missing, are_numbers, detect_mark, parse_numbers
 from baselcore.market.tickers import list_names
 
@@ -33,19 +33,19 @@ _OWN = re.compile(r"\b(market|mkt|current|portfolio|port|fund|base|total|p)\b|ku
 
 
 @dataclass(frozen=True)
-class Figures:
+class FigureColumn:
     """Where a table's holdings are. With `price`, the figure is `column` times that column."""
 
     column: int
     unit: HoldingsUnit | None
     price: int | None = None
 
-    def label(self, table: Table) -> str:
+    def label(self, table: HoldingsTable) -> str:
         """Return the heading or headings, for the user."""
         return " × ".join(table.label(at) for at in (self.column, self.price) if at is not None)
 
 
-def with_role(table: Table, role: str) -> list[int]:
+def with_role(table: HoldingsTable, role: str) -> list[int]:
     """Return the columns of numbers that have a role. Where one of several is clearly best, only that one."""
     found = [at for at in table.numeric if number_role(table.headings[at]) == role]
     found = [at for at in found if not _LOCAL.search(plain(table.headings[at]))] or found
@@ -55,12 +55,12 @@ def with_role(table: Table, role: str) -> list[int]:
     return found[:1] if is_repeated else found
 
 
-def choose_figures(table: Table, options: HoldingsOptions) -> Figures:
+def choose_figures(table: HoldingsTable, options: HoldingsOptions) -> FigureColumn:
     """Return the holdings' column. A column is chosen by its heading, and never by what it adds up to."""
     stated = options.holdings_unit
     if options.holdings_column is not None:
         column = _named(table, options.holdings_column)
-        return Figures(column, stated or _unit(table, column))
+        return FigureColumn(column, stated or _unit(table, column))
     if table.text_column("transaction") is not None and not with_role(table, "value") + with_role(
         table, "weight"
     ):
@@ -72,12 +72,12 @@ def choose_figures(table: Table, options: HoldingsOptions) -> Figures:
     quantities, prices = with_role(table, "quantity"), with_role(table, "price")
     for role in _PREFERENCE[stated]:
         if role == "priced" and len(quantities) == len(prices) == 1:
-            return Figures(quantities[0], "amounts", prices[0])
+            return FigureColumn(quantities[0], "amounts", prices[0])
         found = with_role(table, role)
         if len(found) > 1:
             raise _ambiguous(table, found)
         if found:
-            return Figures(found[0], stated or _unit(table, found[0]))
+            return FigureColumn(found[0], stated or _unit(table, found[0]))
     columns = candidates(table)
     known = [at for at in columns if number_role(table.headings[at]) in HOLDINGS]
     if len(known or columns) > 1:
@@ -89,10 +89,10 @@ def choose_figures(table: Table, options: HoldingsOptions) -> Figures:
             "holdings. Add a column of weights, values or shares, or choose that column.",
             "holdings_column",
         )
-    return Figures(column, stated or _unit(table, column))
+    return FigureColumn(column, stated or _unit(table, column))
 
 
-def candidates(table: Table) -> list[int]:
+def candidates(table: HoldingsTable) -> list[int]:
     """Return the columns of numbers or, if there are none, those whose text should have been numbers."""
     others = [at for at in range(len(table.headings)) if at != table.identifier]
     found = table.numeric or [at for at in others if not are_missing(table.cells(at)).all()]
@@ -101,7 +101,7 @@ def candidates(table: Table) -> list[int]:
     return found
 
 
-def decimal_mark(table: Table, figures: Figures, stated: str | None) -> str:
+def decimal_mark(table: HoldingsTable, figures: FigureColumn, stated: str | None) -> str:
     """Return the table's decimal mark. Other columns decide only if the holdings' own do not."""
     own = [at for at in (figures.column, figures.price) if at is not None]
     known = [at for at in table.numeric if number_role(table.headings[at])]
@@ -113,7 +113,7 @@ def decimal_mark(table: Table, figures: Figures, stated: str | None) -> str:
     return mark or _mark(table, own, is_plain)
 
 
-def values(table: Table, column: int | None, mark: str) -> np.ndarray:
+def values(table: HoldingsTable, column: int | None, mark: str) -> np.ndarray:
     """Return a column's numbers, with NaN where there is none. A `%` sign divides by 100.
 
     A heading such as `Value (USD 000)` gives the scale.
@@ -124,7 +124,7 @@ def values(table: Table, column: int | None, mark: str) -> np.ndarray:
     return np.where(numbers.percent, numbers.values / 100, numbers.values * scale(table.headings[column]))
 
 
-def _mark(table: Table, columns: list[int], point_is_usual: bool) -> str:
+def _mark(table: HoldingsTable, columns: list[int], point_is_usual: bool) -> str:
     cells = [pa.array(table.cells(at), pa.string()) for at in columns]
     try:
         return detect_mark(cells, point_is_usual, table.where, False)
@@ -132,7 +132,7 @@ def _mark(table: Table, columns: list[int], point_is_usual: bool) -> str:
         raise InputError(str(error), "holdings_decimal_mark") from None
 
 
-def _unit(table: Table, column: int) -> HoldingsUnit | None:
+def _unit(table: HoldingsTable, column: int) -> HoldingsUnit | None:
     """Return the unit that a column's signs or heading show, or None if they show none."""
     cells = table.cells(column)
     numbers = [cell for cell, is_number in zip(cells, are_numbers(cells), strict=True) if is_number]
@@ -145,7 +145,7 @@ def _unit(table: Table, column: int) -> HoldingsUnit | None:
     return None if role == "amount" and with_role(table, "price") else _UNITS.get(role)
 
 
-def _named(table: Table, wanted: str) -> int:
+def _named(table: HoldingsTable, wanted: str) -> int:
     columns = candidates(table)
     for spell in (str.strip, plain):
         found = [at for at in columns if spell(table.label(at)) == spell(wanted)]
@@ -158,7 +158,7 @@ def _named(table: Table, wanted: str) -> int:
     )
 
 
-def _ambiguous(table: Table, columns: list[int]) -> InputError:
+def _ambiguous(table: HoldingsTable, columns: list[int]) -> InputError:
     return InputError(
         f"{table.where} has more than one column of numbers ({list_names(map(table.label, columns))}) that "
         "could be the holdings. Choose one.",

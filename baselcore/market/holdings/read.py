@@ -20,7 +20,7 @@ from baselcore.market.holdings.record import (
 )
 from baselcore.market.holdings.sections import Section, common_unit, read_sections
 from baselcore.market.holdings.sheets import choose_tables, parts, section_name
-from baselcore.market.holdings.tables import EXAMPLE, Table, find_tables
+from baselcore.market.holdings.tables import EXAMPLE, HoldingsTable, find_tables
 from baselcore.market.tickers import list_names, ticker_key
 
 
@@ -123,7 +123,7 @@ def parse_holdings(files: Sequence[tuple[str, bytes]], options: HoldingsOptions)
 
 def holdings_choices(name: str, content: bytes, sheet: str | None) -> tuple[list[str], list[str]]:
     """Return the sheets or sections that a user can choose from, and the columns of the one in use."""
-    tables: list[Table] = []
+    tables: list[HoldingsTable] = []
     try:
         tables = find_tables(name, content)
         table = choose_tables(tables, sheet)[0]
@@ -171,7 +171,7 @@ def _added_up(groups: dict[str, list[Line]]) -> Iterator[str]:
         yield f"Held short: {', '.join(shorts)}."
 
 
-def _account(tables: list[Table], sections: list[Section]) -> Iterator[str]:
+def _account(tables: list[HoldingsTable], sections: list[Section]) -> Iterator[str]:
     """Yield what was skipped in one file. Its text is not quoted, as it may hold account numbers."""
     chosen = [section.table for section in sections]
     if len(chosen) > 1:

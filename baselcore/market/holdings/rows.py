@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from baselcore.errors import InputError
 from baselcore.market.holdings import kinds
-from baselcore.market.holdings.columns import Figures, values, with_role
+from baselcore.market.holdings.columns import FigureColumn, values, with_role
 from baselcore.market.holdings.currencies import currency_in
 from baselcore.market.holdings.headings import plain, text_role
 from baselcore.market.holdings.line import LOT, TEXT, TOTAL, Line
 from baselcore.market.holdings.symbols import listings
-from baselcore.market.holdings.tables import EXAMPLE, Table
+from baselcore.market.holdings.tables import EXAMPLE, HoldingsTable
 from baselcore.market.holdings.totals import mark_repeats
 from baselcore.market.reader.numbers import are_missing, parse_numbers, refuse_text
 from baselcore.market.reader.words import clean_ticker
@@ -21,7 +21,7 @@ from baselcore.market.reader.words import clean_ticker
 _NUMBERS = ("quantity", "price", "weight", "notional", "rate", "multiplier")
 
 
-def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
+def read_lines(table: HoldingsTable, figures: FigureColumn, mark: str) -> list[Line]:
     """Return a line for each row of a table."""
     numbers = {role: values(table, next(iter(with_role(table, role)), None), mark) for role in _NUMBERS}
     roles = ("isin", "name", "class", "type", "currency", "side", "detail", "option", "maturity")
@@ -66,7 +66,7 @@ def read_lines(table: Table, figures: Figures, mark: str) -> list[Line]:
     return lines
 
 
-def _texts(table: Table, column: int | None) -> list[str]:
+def _texts(table: HoldingsTable, column: int | None) -> list[str]:
     if column is None:
         return [""] * len(table.rows)
     cells = table.cells(column)
@@ -96,7 +96,7 @@ def _title_kind(title: str) -> str:
 
 
 def _is_total(
-    table: Table, cells: list[str], label: str, text: dict[str, str], number: dict[str, float]
+    table: HoldingsTable, cells: list[str], label: str, text: dict[str, str], number: dict[str, float]
 ) -> bool:
     """A company may be called Total, but it then has a code, or a quantity and a price."""
     is_priced = not math.isnan(number["quantity"] * number["price"])
@@ -107,7 +107,7 @@ def _is_total(
     return kinds.is_total(label) if label else any(map(kinds.is_total, cells))
 
 
-def _is_text(table: Table, cells: list[str], label: str, number: dict[str, float]) -> bool:
+def _is_text(table: HoldingsTable, cells: list[str], label: str, number: dict[str, float]) -> bool:
     """Return whether a row without a figure is a title or a footnote, and not a position that lacks one."""
     if not math.isnan(number["quantity"]) or not math.isnan(number["weight"]):
         return False
@@ -129,7 +129,7 @@ def _identify(line: Line, label: str, text: dict[str, str]) -> None:
         line.name = " ".join(dict.fromkeys(filter(None, [label, text["name"]]))) or line.name
 
 
-def _value(line: Line, figures: Figures, number: dict[str, float], side: str) -> None:
+def _value(line: Line, figures: FigureColumn, number: dict[str, float], side: str) -> None:
     """Put a line's figure in the table's unit, and give a short position its sign."""
     is_listed = line.kind in (kinds.STOCK, kinds.CASH)
     if figures.price is not None and line.kind != kinds.CASH:
@@ -142,7 +142,7 @@ def _value(line: Line, figures: Figures, number: dict[str, float], side: str) ->
         line.figure, line.quantity = -abs(line.figure), -abs(line.quantity)
 
 
-def _mark_footer(table: Table, lines: list[Line], labels: list[str]) -> None:
+def _mark_footer(table: HoldingsTable, lines: list[Line], labels: list[str]) -> None:
     """Mark as text the phrases, such as `Number of holdings`, after a gap or a total below the tickers."""
     if text_role(table.headings[table.identifier]) != "ticker":
         return
@@ -163,7 +163,7 @@ def _lone_number(cells: list[str], mark: str) -> float:
     return float(found[0]) if len(found) == 1 else math.nan
 
 
-def _pence_to_pounds(line: Line, figures: Figures, price_heading: str) -> None:
+def _pence_to_pounds(line: Line, figures: FigureColumn, price_heading: str) -> None:
     """Give in pounds the amount and the price of a stock that is quoted in pence."""
     if "GBX" not in (line.currency, currency_in(price_heading)) or line.kind == kinds.CASH:
         return
@@ -176,7 +176,7 @@ def _pence_to_pounds(line: Line, figures: Figures, price_heading: str) -> None:
         line.currency = "GBP"
 
 
-def _check(table: Table, figures: Figures, mark: str, lines: list[Line]) -> None:
+def _check(table: HoldingsTable, figures: FigureColumn, mark: str, lines: list[Line]) -> None:
     """Refuse a position whose figure is not a number, or whose row does not fit the headings."""
     cells = pa.array(table.cells(figures.column), pa.string())
     bad = parse_numbers(cells, mark).bad & np.array([line.is_position for line in lines])

@@ -9,14 +9,14 @@ import pyarrow as pa
 
 from baselcore.errors import InputError
 from baselcore.market.holdings import kinds
-from baselcore.market.holdings.columns import Figures, choose_figures, decimal_mark, with_role
+from baselcore.market.holdings.columns import FigureColumn, choose_figures, decimal_mark, with_role
 from baselcore.market.holdings.currencies import currency_in
 from baselcore.market.holdings.headings import number_role, plain, scale
 from baselcore.market.holdings.line import EARLIER, TOTAL, Line
 from baselcore.market.holdings.record import HoldingsOptions, HoldingsUnit, is_whole
 from baselcore.market.holdings.rows import read_lines
 from baselcore.market.holdings.sheets import section_name
-from baselcore.market.holdings.tables import Table
+from baselcore.market.holdings.tables import HoldingsTable
 from baselcore.market.holdings.totals import adds_up
 from baselcore.market.reader.numbers import parse_numbers
 from baselcore.market.tickers import list_names
@@ -34,8 +34,8 @@ _CONTRADICTIONS = {
 class Section:
     """A table that has been read, with what was done to it."""
 
-    table: Table
-    figures: Figures
+    table: HoldingsTable
+    figures: FigureColumn
     lines: list[Line]
     currency: str = ""
     notes: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ class Section:
         return [line for line in self.lines if line.is_position and not math.isnan(line.figure)]
 
 
-def read_sections(tables: list[Table], options: HoldingsOptions) -> list[Section]:
+def read_sections(tables: list[HoldingsTable], options: HoldingsOptions) -> list[Section]:
     """Read the tables of one file, and refuse them if adding them up could count something twice."""
     sections = [_read(table, choose_figures(table, options), options) for table in tables]
     held = [{(line.name, line.figure) for line in section.positions} for section in sections]
@@ -83,12 +83,12 @@ def common_unit(sections: list[Section], stated: HoldingsUnit | None) -> Holding
     return "weights" if is_whole(total) and (unit is None or is_fraction) else unit
 
 
-def _read(table: Table, figures: Figures, options: HoldingsOptions) -> Section:
+def _read(table: HoldingsTable, figures: FigureColumn, options: HoldingsOptions) -> Section:
     mark = decimal_mark(table, figures, options.holdings_decimal_mark)
     section = Section(table, figures, read_lines(table, figures, mark))
     stocks = [line for line in section.lines if line.kind == kinds.STOCK]
     if figures.price is not None and any(math.isnan(line.price) for line in stocks):
-        return _read(table, Figures(figures.column, "shares"), options)
+        return _read(table, FigureColumn(figures.column, "shares"), options)
     _keep_latest(section)
     if figures.unit == "amounts" and not _convert(section):
         weights = with_role(table, "weight")
@@ -97,7 +97,7 @@ def _read(table: Table, figures: Figures, options: HoldingsOptions) -> Section:
         if options.holdings_column is not None:
             section.warnings.append(f"{mixed}. They were added up without conversion.")
         elif len(weights) == 1 and not options.holdings_unit:
-            section = _read(table, Figures(weights[0], "weights"), options)
+            section = _read(table, FigureColumn(weights[0], "weights"), options)
             section.notes.append(f"{mixed}, so the weights were read.")
         else:
             raise InputError(

@@ -4,7 +4,7 @@ import re
 
 from baselcore.errors import InputError
 from baselcore.market.holdings.headings import plain
-from baselcore.market.holdings.tables import Table, has_known_headings
+from baselcore.market.holdings.tables import HoldingsTable, has_known_headings
 from baselcore.market.tickers import list_names
 
 _HOLDINGS_TITLE = re.compile(r"position|holding|portfolio|portefeuille|portafoglio|cartera|depot|bestand")
@@ -14,9 +14,9 @@ _OTHER_TITLE = re.compile(
 )
 
 
-def parts(tables: list[Table]) -> dict[str, list[Table]]:
+def parts(tables: list[HoldingsTable]) -> dict[str, list[HoldingsTable]]:
     """Return the tables by the names that a user can choose: each sheet, and each of several sections."""
-    found: dict[str, list[Table]] = {}
+    found: dict[str, list[HoldingsTable]] = {}
     for table in tables:
         if table.sheet:
             found.setdefault(table.sheet, []).append(table)
@@ -25,12 +25,12 @@ def parts(tables: list[Table]) -> dict[str, list[Table]]:
     return found
 
 
-def section_name(table: Table) -> str:
+def section_name(table: HoldingsTable) -> str:
     """Return a section's title or, if it has none, the row of its headings."""
     return table.section or f"{table.sheet} row {table.heading_row}".strip()
 
 
-def choose_tables(tables: list[Table], wanted: str | None) -> list[Table]:
+def choose_tables(tables: list[HoldingsTable], wanted: str | None) -> list[HoldingsTable]:
     """Return the tables to read. They are on one sheet, and are added up if there are several."""
     named, file = parts(tables), tables[0].file
     if wanted is not None and named:
@@ -60,16 +60,16 @@ def choose_tables(tables: list[Table], wanted: str | None) -> list[Table]:
     return tables
 
 
-def _is_other_section(table: Table) -> bool:
+def _is_other_section(table: HoldingsTable) -> bool:
     """A section's title may be an account's name, so only a short one is taken for a description."""
     title = plain(table.section)
     is_account = bool(re.search(r"\d{3}|account", title)) or len(title.split()) > 5
     return not is_account and bool(_OTHER_TITLE.search(title))
 
 
-def _group(table: Table) -> str:
+def _group(table: HoldingsTable) -> str:
     return table.section if table.is_statement else table.sheet
 
 
-def _has_codes(table: Table) -> bool:
+def _has_codes(table: HoldingsTable) -> bool:
     return table.text_column("ticker") is not None or table.text_column("isin") is not None

@@ -26,7 +26,7 @@ _CASH_BALANCE = re.compile(r"(total |net )?cash( balance|( and)?( cash)? (equiva
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class HoldingsTable:
     """Some rows under one row of headings. The headings are empty strings if the table has none.
 
     `file` is the file's name, `sheet` the name of the workbook's sheet, and `section` the title of this part
@@ -90,7 +90,7 @@ class Table:
         return [at for at in found if at > 0 or not is_index]
 
 
-def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = None) -> list[Table]:
+def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = None) -> list[HoldingsTable]:
     """Return every table of a file that may list securities with figures, in the file's order."""
     options = ReadOptions(decimal_mark=decimal_mark or "auto")
     tables, too_large = [], []
@@ -100,7 +100,7 @@ def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = No
             too_large.append(sheet.name)
             continue
         title = sheet.label if sheet.label != name else ""
-        blank = Table(name, title, "", [], [], sheet.point_is_usual)
+        blank = HoldingsTable(name, title, "", [], [], sheet.point_is_usual)
         tables += (
             list(_statement(blank, rows))
             or list(_sections(blank, rows))
@@ -113,7 +113,7 @@ def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = No
     return tables
 
 
-def has_known_headings(table: Table) -> bool:
+def has_known_headings(table: HoldingsTable) -> bool:
     """Return whether a table's headings name both its securities and a figure for them."""
     return _is_heading_row(table.headings)
 
@@ -141,14 +141,14 @@ def _is_heading_row(cells: list[str]) -> bool:
     return bool(figures) and len({*named, *figures}) > 1 and not are_numbers(cells).any()
 
 
-def _statement(blank: Table, rows: list[Row]) -> Iterator[Table]:
+def _statement(blank: HoldingsTable, rows: list[Row]) -> Iterator[HoldingsTable]:
     """Yield the sections of a statement whose rows start `Section,Header` or `Section,Data`.
 
     Interactive Brokers writes these. The cash balance is in a section of its own.
     """
     if sum(cells[1:2] in (["Header"], ["Data"]) for _, cells in rows) <= len(rows) / 2:
         return
-    tables: list[Table] = []
+    tables: list[HoldingsTable] = []
     for number, (section, kind, *cells) in rows:
         if kind == "Header":
             tables.append(replace(blank, section=section, headings=cells, rows=[], heading_row=number))
@@ -161,7 +161,7 @@ def _statement(blank: Table, rows: list[Row]) -> Iterator[Table]:
             yield replace(table, cash=cash, base_currency=currency[1] if currency else "", is_statement=True)
 
 
-def _stated(tables: list[Table], label: str, headings: tuple[str, ...]) -> tuple[int, str] | None:
+def _stated(tables: list[HoldingsTable], label: str, headings: tuple[str, ...]) -> tuple[int, str] | None:
     """Return the number of the first row that starts with `label`, and its cell under one of `headings`."""
     for table in tables:
         column = next((at for at, heading in enumerate(table.headings) if plain(heading) in headings), None)
@@ -171,7 +171,7 @@ def _stated(tables: list[Table], label: str, headings: tuple[str, ...]) -> tuple
     return None
 
 
-def _sections(blank: Table, rows: list[Row]) -> Iterator[Table]:
+def _sections(blank: HoldingsTable, rows: list[Row]) -> Iterator[HoldingsTable]:
     """Yield a table for each row of known headings. A lone cell above the headings is the table's title."""
     tops = [at for at, (_, cells) in enumerate(rows) if _is_heading_row(cells)]
     for top, end in zip(tops, [*tops[1:], len(rows)], strict=False):
@@ -202,7 +202,7 @@ def _upright(rows: list[Row]) -> list[Row]:
     return [(number, list(pair)) for pair in zip(tickers, figures, strict=True)]
 
 
-def _list(blank: Table, rows: list[Row]) -> Iterator[Table]:
+def _list(blank: HoldingsTable, rows: list[Row]) -> Iterator[HoldingsTable]:
     """Yield the one table of a sheet whose headings are missing or unknown."""
     start = next((at for at, (_, cells) in enumerate(rows) if sum(map(bool, cells)) > 1), None)
     if start is None:

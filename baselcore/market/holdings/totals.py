@@ -9,7 +9,7 @@ import numpy as np
 from baselcore.market.holdings import kinds
 from baselcore.market.holdings.headings import plain
 from baselcore.market.holdings.line import LOT, TOTAL, Line
-from baselcore.market.holdings.tables import Table
+from baselcore.market.holdings.tables import HoldingsTable
 from baselcore.market.sp500 import SECTORS
 
 _GROUPS = {
@@ -19,7 +19,7 @@ _GROUPS = {
 }
 
 
-def mark_repeats(table: Table, lines: list[Line], labels: list[str]) -> None:
+def mark_repeats(table: HoldingsTable, lines: list[Line], labels: list[str]) -> None:
     """Mark the lots and the totals that only their figures reveal. `labels` are the rows' identifiers."""
     _mark_lots(lines)
     _mark_stock_totals(table, lines)
@@ -37,7 +37,7 @@ def _mark_lots(lines: list[Line]) -> None:
                     lot.kind = LOT
 
 
-def _mark_stock_totals(table: Table, lines: list[Line]) -> None:
+def _mark_stock_totals(table: HoldingsTable, lines: list[Line]) -> None:
     """Mark a row that has Total for its account, and is the sum of the other rows of its ticker."""
     for line, (_, cells) in zip(lines, table.rows, strict=True):
         if line.is_position and any(plain(cell) in ("total", "subtotal", "all accounts") for cell in cells):

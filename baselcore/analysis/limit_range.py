@@ -13,7 +13,7 @@ from baselcore.study import Study
 
 
 @dataclass(frozen=True)
-class Reach:
+class LimitRange:
     """The two ends of a limit's useful range.
 
     `edge` is the tightest bound found to be feasible, rounded outwards, or None if none was found. `proved`
@@ -32,17 +32,17 @@ def limit_of(study: Study, problem: Problem, setting: str) -> Limit:
     return next(limit for limit in problem.limits if limit.kind is kind and limit.measure == measure)
 
 
-def reach(problem: Problem, limit: Limit, **options: Any) -> Reach:
+def limit_range(problem: Problem, limit: Limit, **options: Any) -> LimitRange:
     """Return both ends of a limit's range, rounded for display. `options` go to `solve`."""
     edge, proved = _end(problem, limit, tightest=True, **options)
     if edge is None:
-        return Reach(None, proved)
+        return LimitRange(None, proved)
     slack, known = _end(problem, limit, tightest=False, **options) if problem.convex else (None, False)
     slack = Conflict(limit, slack, known).workable if known and slack is not None else None
-    return Reach(Conflict(limit, edge, proved).workable, proved, slack)
+    return LimitRange(Conflict(limit, edge, proved).workable, proved, slack)
 
 
-def span(problem: Problem, limit: Limit, demanding: Problem | None = None) -> tuple[float, float]:
+def exact_range(problem: Problem, limit: Limit, demanding: Problem | None = None) -> tuple[float, float]:
     """Return the exact ends of a limit's range, the lower first.
 
     The end at which the limit costs nothing is taken from `demanding`, if that variant of the problem is

@@ -1,6 +1,6 @@
 import pytest
 
-from baselcore.analysis.reach import Reach, reach
+from baselcore.analysis.limit_range import LimitRange, limit_range
 from baselcore.model import Status
 from baselcore.solvers import solve
 from baselcore.study import Study
@@ -12,7 +12,7 @@ STUDY = Study(tickers=("KO", "PG", "XOM", "AAPL", "WMT"), window=100, windows=3,
 def test_the_edge_works_one_digit_tighter_does_not_and_the_slack_end_is_free(model, which):
     problem = STUDY.replace(model=model).problem()
     limit = problem.limits[which]
-    found = reach(problem, limit)
+    found = limit_range(problem, limit)
 
     def at(bound):
         return solve(problem.with_limit(limit, bound), "cvxpy")
@@ -24,4 +24,4 @@ def test_the_edge_works_one_digit_tighter_does_not_and_the_slack_end_is_free(mod
 
 def test_no_cap_helps_a_target_above_every_mean():
     problem = STUDY.replace(r0=0.5).problem()
-    assert reach(problem, problem.limits[0]) == Reach(None, proved=True)
+    assert limit_range(problem, problem.limits[0]) == LimitRange(None, proved=True)
