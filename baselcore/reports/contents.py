@@ -70,7 +70,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
         tables["Sectors"] = portfolio.sector_weights(scenarios, shown.weights).to_frame()
         trades = portfolio.trades_from_holdings(study, market, shown.weights)
         if trades is not None:
-            tables["Trades"] = trades
+            tables["Trades"] = trades.join(decision.trades()["action"])
         rules = capital.rules_beside(problem).values()
         tables["Capital by rule"] = capital.under_rules(scenarios, shown.weights, rules, value)
     if shown and problem.rule:

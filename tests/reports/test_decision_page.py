@@ -42,4 +42,5 @@ def test_the_first_sheet_holds_the_same_results_as_numbers(run):
     assert rows["Capital in money"][1] == pytest.approx(500_000)
     assert rows["Energy=-20%"][:2] == pytest.approx((-0.08, -80_000))
     assert rows["Buy"][:2] == ("KO", pytest.approx(1e6 * run[3].weights["KO"]))
+    assert {row[0]: row[-1] for row in book["Trades"].values}["BAC"] == "Sell"
     assert (book["Alternatives"]["C1"].value, book["Alternatives"]["C1"].data_type) == ("=1+1 <i>", "s")
