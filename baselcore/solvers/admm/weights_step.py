@@ -12,7 +12,7 @@ import numpy as np
 
 from baselcore.risk import Array
 from baselcore.solvers.admm.block import Block
-from baselcore.solvers.backends.libraries import by_interior_point, daqp_arguments
+from baselcore.solvers.backends.libraries import by_clarabel, daqp_arguments
 from baselcore.solvers.backends.program import PrimalDual
 from baselcore.solvers.standard_form import StandardForm
 
@@ -96,5 +96,5 @@ class WeightsStep:
             if flag > 0:
                 return PrimalDual(np.array(x), info["lam"][len(x) :])
         self._shares = None
-        answer = by_interior_point(replace(self._program, cost=cost))
+        answer = by_clarabel(replace(self._program, cost=cost))
         return answer or PrimalDual(self._region.vertex[segments], np.zeros(len(self._region.rows)))

@@ -1,1 +1,1 @@
-"""DAQP, HiGHS and Clarabel behind one function, `libraries.solve_program`."""
+"""Solvers for one linear or quadratic program: DAQP, HiGHS, Clarabel, and an interior-point method."""

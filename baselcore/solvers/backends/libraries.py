@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.risk import Array
-from baselcore.solvers.backends.matrix import by_rows, dense
 from baselcore.solvers.backends.program import PrimalDual, QuadraticProgram
 
 _FEASIBILITY = 1e-10  # well inside the 1e-7 by which a limit may be missed, and reliably reached by all three
@@ -29,14 +28,14 @@ def daqp_arguments(program: QuadraticProgram) -> tuple[Array | None, Array, Arra
     upper = np.minimum(np.concatenate([program.upper, program.row_upper]), _DAQP_INFINITY)
     lower = np.maximum(np.concatenate([program.lower, program.row_lower]), -_DAQP_INFINITY)
     sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.intc)
-    return hessian, program.cost, dense(program.rows), upper, lower, sense
+    return hessian, program.cost, np.ascontiguousarray(program.rows), upper, lower, sense
 
 
 def solve_program(program: QuadraticProgram, seconds: float = np.inf, skip: int = 0) -> PrimalDual | None:
     """Try the libraries that suit this size, quickest first, after the first `skip`. None if all fail."""
     linear = program.hessian is None
     small = len(program.cost) <= (_SMALL_LINEAR if linear else _SMALL_QUADRATIC)
-    methods = [by_active_set] * small + [by_simplex] * linear + [by_interior_point]
+    methods = [by_active_set] * small + [by_simplex] * linear + [by_clarabel]
     deadline = time.monotonic() + seconds
     for method in methods[skip:]:
         if answer := method(program, seconds):
@@ -69,7 +68,8 @@ def by_simplex(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual
         highs.setOptionValue(option, value)
     highs.addVars(len(program.cost), program.lower, program.upper)
     highs.changeColsCost(len(program.cost), np.arange(len(program.cost)), program.cost)
-    starts, columns, values = by_rows(program.rows)
+    rows, columns = np.nonzero(program.rows)  # several times quicker than building a sparse matrix
+    starts, values = np.searchsorted(rows, np.arange(len(program.rows))), program.rows[rows, columns]
     highs.addRows(len(starts), program.row_lower, program.row_upper, len(values), starts, columns, values)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -78,7 +78,7 @@ def by_simplex(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual
     return PrimalDual(np.array(solution.col_value), -np.array(solution.row_dual))
 
 
-def by_interior_point(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual | None:
+def by_clarabel(program: QuadraticProgram, seconds: float = np.inf) -> PrimalDual | None:
     """Solve with Clarabel, which copes with size and degeneracy but ends just inside the bounds."""
     size = len(program.cost)
     rows = sparse.vstack([sparse.eye(size), sparse.csr_matrix(program.rows)]).tocsr()

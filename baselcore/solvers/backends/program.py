@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from baselcore.risk import Array
-from baselcore.solvers.backends.matrix import Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +16,7 @@ class QuadraticProgram:
     cost: Array
     lower: Array
     upper: Array
-    rows: Matrix
+    rows: Array
     row_lower: Array
     row_upper: Array
     hessian: Array | None = None

@@ -16,8 +16,6 @@ import numpy as np
 
 from baselcore.errors import InputError
 from baselcore.risk import Array, Formula
-from baselcore.solvers.backends.matrix import Entries
-from baselcore.solvers.working_set.rows import Rows
 
 # The weight of the newest solution in the moving average. Near one, the method is Kelley's, and near zero
 # the average lags. Of 0.1 to 0.5, this took the fewest rounds for mean absolute deviation on the sample.
@@ -28,6 +26,19 @@ _IDLE_ROUNDS = 30
 _TOLERANCE = 1e-10  # a cut that is violated by less than this share of the formula's size is not added
 _PARALLEL = 1e-3  # slopes that differ by this share give values that differ by about its square
 _ROUNDING = 1e-7  # a cut that exceeds the formula by more than this share of its size is wrong
+
+
+class CutBlock(NamedTuple):
+    """Rows for the master problem: constants + slopes @ u + gross_slopes @ abs(u) <= value.
+
+    The value lies within ±`reach`, and its variable counts it in multiples of `unit`.
+    """
+
+    constants: Array
+    slopes: Array
+    gross_slopes: Array
+    reach: float
+    unit: float
 
 
 class _Stored(NamedTuple):
@@ -76,19 +87,15 @@ class CuttingPlanes:
         hessian = self.formula.hessian(weights, assets) if self._smooth and self.multiplier else None
         return None if hessian is None else self.multiplier * hessian
 
-    def rows(self, max_exposure: float) -> Rows:
-        """Return a row for each cut. The value's bounds hold for any portfolio within `max_exposure`."""
+    def block(self, max_exposure: float) -> CutBlock:
+        """Return the cuts. The value's bound holds for any portfolio within `max_exposure`."""
         constants, slopes, gross_slopes = self._cuts[:3]
         steepest = np.abs(slopes).max() + gross_slopes.max()
-        reach = np.array([(np.abs(constants).max() + max_exposure * steepest) / self._size + 1])
-        entries, gross = (
-            [Entries(np.arange(len(slopes)), 0, -1)],
-            gross_slopes if gross_slopes.any() else None,
-        )
-        return Rows(len(slopes), entries, -reach, reach, self._size, slopes, constants, gross)
+        reach = np.abs(constants).max() + max_exposure * steepest + self._size
+        return CutBlock(constants, slopes, gross_slopes, reach, self._size)
 
     def take_duals(self, duals: Array) -> None:
-        """Update the multiplier from the duals of `rows`, and drop the cuts that have long been slack."""
+        """Update the multiplier from the duals of `block`, and drop the cuts that have long been slack."""
         self.multiplier = float(duals.sum())
         idle = np.where(duals > 0, 0, self._cuts.idle_rounds + 1)
         self._cuts = self._cuts._replace(idle_rounds=idle).only(idle <= max(_IDLE_ROUNDS, idle.min()))

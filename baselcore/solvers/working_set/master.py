@@ -27,26 +27,33 @@ import numpy as np
 
 from baselcore.risk import Array
 from baselcore.risk.variance import SampleVariance
+from baselcore.solvers.backends.interior_point import solve_by_interior_point
 from baselcore.solvers.backends.libraries import solve_program
-from baselcore.solvers.backends.matrix import Entries, assemble
-from baselcore.solvers.backends.program import PrimalDual, QuadraticProgram
+from baselcore.solvers.backends.program import PrimalDual
+from baselcore.solvers.backends.scenario_program import ScenarioProgram
+from baselcore.solvers.control import Control
 from baselcore.solvers.standard_form import StandardForm
-from baselcore.solvers.working_set.rows import Rows
+from baselcore.solvers.working_set.cutting_planes import CutBlock
+from baselcore.solvers.working_set.tail_rows import TailBlock
+
+_UNCONSTRAINED = 1e4  # the bound on a value that has no rows yet, which must be able to fall below any cap
+_MAX_DENSE_CELLS = 2e7  # a library is not tried on a larger program: it would take minutes and gigabytes
 
 
 @dataclass(frozen=True, eq=False)
 class Duals:
     """The master problem's multipliers, in units of the objective.
 
-    `region` and `caps` are those of the region's rows and of the caps. `rows` has those of each `Rows`, for
-    each unit of its formula. `gradient` and `gross_gradient` are the slopes of the formulas' part of the
-    Lagrangian, in each weight and in its absolute value. `reduced_costs` is the whole slope in each segment.
-    With VaR, `bound` holds only while the same days are the exceedances.
+    `region` and `caps` are those of the region's rows and of the caps. `days` has each term's by day, and
+    `cuts` has those of each set of cuts. `gradient` and `gross_gradient` are the slopes of the formulas' part
+    of the Lagrangian, in each weight and in its absolute value. `reduced_costs` is the whole slope in each
+    segment. With VaR, `bound` holds only while the same days are the exceedances.
     """
 
     region: Array
     caps: Array
-    rows: list[Array]
+    days: list[Array]
+    cuts: list[Array]
     gradient: Array
     gross_gradient: Array
     reduced_costs: Array
@@ -54,60 +61,93 @@ class Duals:
 
 
 class MasterProblem:
-    """The master problem on the working set `segments`. Its objective is divided by `scale`.
+    """The master problem on the working set `segments`, with the objective divided by `scale`.
 
-    `blocks` pairs each `Rows` with the position of its cap, or with None if it is in the objective.
+    `tails` has a block for each of the form's terms. `cuts` pairs each block of cuts with the position of its
+    cap, or with None if it is in the objective. Losses are counted in typical returns.
     """
 
     def __init__(
         self,
         form: StandardForm,
         segments: Array,
-        blocks: list[tuple[Rows, int | None]],
+        tails: list[TailBlock],
+        cuts: list[tuple[CutBlock, int | None]],
         scale: float,
         penalty: float,
     ) -> None:
         self._form, self._segments, self._scale = form, segments, scale
-        region, caps = form.region, len(form.caps)
-        size = len(segments) + sum(len(block.lower) for block, _ in blocks) + caps
-        ends = np.zeros(len(region.rows) + caps + sum(block.height for block, _ in blocks))
-        cost, lower, upper = np.zeros(size), np.zeros(size), np.full(size, np.inf)
+        region, caps, count = form.region, len(form.caps), len(segments)
+        self.stocks, stock = np.unique(region.stock[segments], return_inverse=True)
+        self._unit = region.problem.typical_return
+        excesses = sum(len(tail.day) for tail in tails if tail.on_excesses is not None)
+        size = count + caps + sum(1 + tail.on_levels.shape[1] for tail in tails) + len(cuts) + excesses
+        height = len(region.rows) + caps + sum(len(tail.on_levels) for tail in tails)
+        height += sum(len(block.slopes) for block, _ in cuts)
+        self._cost, self._lower, self._upper = np.zeros(size), np.zeros(size), np.full(size, np.inf)
+        self._rows, self._ends = np.zeros((height, size)), np.zeros(height)
 
-        row, column, leading = len(region.rows), len(segments), np.arange(len(segments))
-        self._cap_rows = np.arange(row, row + caps)
-        entries = [
-            Entries(np.arange(row)[:, None], leading, region.rows[:, segments]),
-            Entries(self._cap_rows, np.arange(size - caps, size), -1),
-        ]
-        ends[:row], upper[:column] = region.row_upper, region.length[segments]
-        cost[:column], cost[size - caps :] = form.cost[segments] / scale, penalty
-        self._blocks: list[tuple[Rows, Array]] = []
-        row += caps
-        for block, cap in blocks:
-            rows, stocks, width = row + np.arange(len(block.slopes)), region.stock[segments], len(block.lower)
-            slopes = block.slopes[:, stocks] * (region.sign[segments] / block.unit)
-            at_origin = block.slopes @ region.origin + block.constants
-            if block.gross_slopes is not None:
-                slopes += block.gross_slopes[:, stocks] * (region.exposure[segments] / block.unit)
-                at_origin += block.gross_slopes @ np.abs(region.origin)
-            entries += [
-                Entries(rows[:, None], leading, slopes),
-                *(e.moved(row, column) for e in block.entries),
-            ]
-            ends[rows] = -at_origin / block.unit
-            lower[column : column + width], upper[column : column + width] = block.lower, block.upper
-            if cap is None:
-                cost[column] = block.unit / scale
-            else:
-                limit, cap_row = form.caps[cap].limit, self._cap_rows[cap]
-                entries.append(Entries(cap_row, column, block.unit / limit.size))
-                ends[cap_row] = limit.bound / limit.size
-            self._blocks.append((block, rows))
-            row, column = row + block.height, column + width
-        floors = np.concatenate([region.row_lower, np.full(len(ends) - len(region.rows), -np.inf)])
-        self._program = QuadraticProgram(
-            cost, lower, upper, assemble((len(ends), size), entries), floors, ends
-        )
+        first = len(region.rows)
+        self._rows[:first, :count], self._ends[:first] = region.rows[:, segments], region.row_upper
+        self._cost[:count], self._upper[:count] = form.cost[segments] / scale, region.length[segments]
+        self._cap_rows, self._cap_excesses = np.arange(first, first + caps), slice(count, count + caps)
+        self._rows[self._cap_rows, np.arange(count, count + caps)] = -1
+        self._cost[self._cap_excesses] = penalty
+        self._next_row, self._next_column, self._next_excess = first + caps, count + caps, size - excesses
+        self._cuts = [(block, self._add_cuts(block, cap)) for block, cap in cuts]
+
+        # The loss rows that have an excess come first.
+        self._tails: dict[int, tuple[TailBlock, Array, slice]] = {}
+        losses, day, level, ends = [np.zeros((0, len(self.stocks)))], [segments[:0]], [segments[:0]], [np.zeros(0)]
+        for number, tail in sorted(enumerate(tails), key=lambda pair: pair[1].on_excesses is None):
+            returns, row = tail.term.windows.returns[tail.days], height + sum(map(len, day))
+            self._tails[number] = tail, returns, slice(row, row + len(tail.day))
+            level.append(self._add_sides(tail, form.term_caps[number], returns) + tail.group)
+            day.append(sum(map(len, losses)) + tail.day)
+            losses.append(returns[:, self.stocks] / -self._unit)
+            ends.append((returns @ region.origin / self._unit)[tail.day])
+        general = self._cost, self._lower, self._upper, self._rows, self._ends
+        stacked = np.concatenate(losses), np.concatenate(day), np.concatenate(level), np.concatenate(ends)
+        self.program = ScenarioProgram(*general, stock, region.sign[segments], *stacked, excesses)
+
+    def _add_value(self, rows: int, cap: int | None, unit: float, reach: float) -> slice:
+        """Add a variable for a value that is at least each of some new general rows, and return those rows."""
+        column, added = self._next_column, slice(self._next_row, self._next_row + rows)
+        self._next_column, self._next_row = column + 1, added.stop
+        self._lower[column], self._upper[column], self._rows[added, column] = -reach, reach, -1
+        if cap is None:
+            self._cost[column] = unit / self._scale
+        else:
+            limit, row = self._form.caps[cap].limit, self._cap_rows[cap]
+            self._rows[row, column], self._ends[row] = unit / limit.size, limit.bound / limit.size
+        return added
+
+    def _add_cuts(self, block: CutBlock, cap: int | None) -> slice:
+        region, segments = self._form.region, self._segments
+        rows, stocks = self._add_value(len(block.slopes), cap, block.unit, block.reach / block.unit), region.stock[segments]
+        slopes = block.slopes[:, stocks] * region.sign[segments]
+        slopes += block.gross_slopes[:, stocks] * region.exposure[segments]
+        at_origin = block.constants + block.slopes @ region.origin + block.gross_slopes @ np.abs(region.origin)
+        self._rows[rows, : len(segments)], self._ends[rows] = slopes / block.unit, -at_origin / block.unit
+        return rows
+
+    def _add_sides(self, tail: TailBlock, cap: int | None, returns: Array) -> int:
+        """Add a term's variables and its sides' rows, and return the column of its first level.
+
+        The variables' bounds are twice the greatest loss of any portfolio, so they cut off no optimum.
+        """
+        sides, groups = tail.on_levels.shape
+        reach = 2 * self._form.region.max_exposure * np.abs(returns).max(initial=0) / self._unit + 1
+        multiplier = tail.term.sides.multiplier.max() if sides else _UNCONSTRAINED
+        rows = self._add_value(sides, cap, self._unit, reach * multiplier)
+        levels = slice(self._next_column, self._next_column + groups)
+        self._rows[rows, levels], self._lower[levels], self._upper[levels] = tail.on_levels, -reach, reach
+        self._next_column = levels.stop
+        if tail.on_excesses is not None:
+            excesses = slice(self._next_excess, self._next_excess + len(tail.day))
+            self._rows[rows, excesses], self._upper[excesses] = tail.on_excesses, reach
+            self._next_excess = excesses.stop
+        return levels.start
 
     @property
     def work(self) -> float:
@@ -115,68 +155,72 @@ class MasterProblem:
 
         The search counts this instead of time, so that its result does not depend on the machine.
         """
-        form, (rows, columns) = self._form, self._program.rows.shape
+        form, rows, columns = self._form, len(self._ends) + len(self.program.day), len(self._cost)
         data = len(form.region.stock) * rows + 8 * sum(term.windows.days for term in form.terms)
         data += 400 * sum(term.windows.periods - 1 for term in form.terms)
         return 0.2 + 0.15 * len(form.terms) + rows * (columns + 2 * len(self._segments)) / 2.5e4 + data / 3e5
 
     def solve(
-        self, seconds: float, skip: int, curvature: Array | None, centre: Array
+        self, control: Control, large: bool, skip: int, curvature: Array | None, centre: Array
     ) -> tuple[Array, Duals] | None:
-        """Return the segments' amounts and the duals, or None if time ran out or every library failed.
+        """Return the segments' amounts and the duals, or None if the run was stopped or every method failed.
 
-        `curvature` is a Hessian H among the working set's stocks. It adds (u - centre)'H(u - centre)/2 to the
-        objective, which steers the step and has no part in the bound. `skip` is as for `solve_program`.
+        A `large` problem goes to the interior-point method first. The first `skip` methods are left out.
+        `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the objective, which
+        steers the step and has no part in the bound.
         """
-        region, segments, program = self._form.region, self._segments, self._program
-        stocks, signs, count = region.stock[segments], region.sign[segments], len(segments)
+        region, program, stocks = self._form.region, self.program, self.stocks
         variances = [risk for risk in self._form.risks if isinstance(risk, SampleVariance)]
-        # The variance of origin + d is its value at the origin, plus slope'd, plus d'Hd/2.
-        slope = sum((each.subgradient(region.origin) for each in variances), np.zeros(len(region.origin)))
-        by_segment = None
+        # The variance of origin + d is its value at the origin, plus gradient'd, plus d'Hd/2.
+        gradient = sum((each.subgradient(region.origin) for each in variances), np.zeros(len(region.origin)))
+        hessian_rows = np.sum([each.hessian_rows(stocks) for each in variances], axis=0)
         if variances or curvature is not None:
-            hessian, cost = np.zeros((count, count)), program.cost.copy()
-            if variances:
-                by_segment = signs[:, None] * sum(each.hessian_rows(stocks) for each in variances)
-                hessian += by_segment[:, stocks] * signs
-                cost[:count] += signs * slope[stocks] / self._scale
+            slope, hessian = gradient[stocks], hessian_rows[:, stocks] if variances else 0.0
             if curvature is not None:
-                curvature = signs[:, None] * curvature * signs
-                hessian += curvature
-                cost[:count] -= curvature @ region.amounts_of(centre)[segments] / self._scale
-            program = replace(program, cost=cost, hessian=hessian / self._scale)
-        if (answer := solve_program(program, seconds, skip)) is None:
+                slope, hessian = slope + curvature @ (region.origin - centre)[stocks], hessian + curvature
+            cost = program.cost.copy()
+            cost[: len(program.stock)] += program.sign * slope[program.stock] / self._scale
+            program = replace(program, cost=cost, hessian=np.divide(hessian, self._scale))
+        answer = solve_by_interior_point(program, lambda: control.stopped) if large and not skip else None
+        cells = (len(program.ends) + len(program.day)) * len(program.cost)
+        if answer is None and not control.stopped and not (large and cells > _MAX_DENSE_CELLS):
+            answer = solve_program(program.dense(), control.remaining, max(skip - large, 0))
+        if answer is None:
             return None
-        amounts = answer.x[:count]
-        gradient = slope if by_segment is None else slope + amounts @ by_segment
-        variance = (gradient @ region.origin + (signs * gradient[stocks]) @ amounts) / 2
-        return amounts, self._duals(answer, variance / self._scale, gradient / self._scale)
+        change = program.change(answer.x)
+        if variances:
+            gradient = gradient + change @ hessian_rows
+        variance = (gradient @ region.origin + gradient[stocks] @ change) / 2
+        return answer.x[: len(program.stock)], self._duals(answer, variance / self._scale, gradient / self._scale)
 
     def _duals(self, answer: PrimalDual, variance: float, gradient: Array) -> Duals:
         """Price every segment and compute the bound, given the variance and its gradient at the answer."""
-        form, region, program, count = self._form, self._form.region, self._program, len(self._segments)
-        x, duals = answer.x, np.where(program.row_lower > -np.inf, answer.duals, np.maximum(answer.duals, 0))
-        gross_gradient = np.zeros(len(gradient))
-        for block, rows in self._blocks:
+        form, region, program, scale = self._form, self._form.region, self.program, self._scale
+        z, duals = answer.x, np.append(answer.duals[0], np.maximum(answer.duals[1:], 0))
+        gross_gradient, day_duals = np.zeros(len(gradient)), []
+        for _, (tail, returns, rows) in sorted(self._tails.items()):
+            by_day = np.bincount(tail.day, duals[rows], len(tail.days)) / self._unit
+            gradient = gradient - by_day @ returns
+            day_duals.append(np.bincount(tail.days, scale * by_day, tail.term.windows.days))
+        for block, rows in self._cuts:
             gradient = gradient + duals[rows] @ block.slopes / block.unit
-            if block.gross_slopes is not None:
-                gross_gradient += duals[rows] @ block.gross_slopes / block.unit
-        on_region, scale = duals[: len(region.rows)], self._scale
+            gross_gradient += duals[rows] @ block.gross_slopes / block.unit
+        on_region, count = duals[: len(region.rows)], len(self._segments)
         reduced = form.cost / scale + region.by_segment(gradient) + on_region @ region.rows
         reduced += region.exposure * gross_gradient[region.stock]
 
         # Start from the Lagrangian at the answer. Then move the segments, and then the other variables.
-        bound = program.cost @ x + variance + duals @ (program.rows @ x - program.row_upper)
-        bound += np.minimum(reduced, 0) @ region.length - reduced[self._segments] @ x[:count]
-        rest, own = (program.cost + duals @ program.rows)[count:], slice(count, len(x) - len(form.caps))
-        slopes = rest[: own.stop - count]
-        bound += np.minimum(slopes * program.lower[own], slopes * program.upper[own]).sum() - rest @ x[count:]
+        bound = program.cost @ z + variance + duals @ program.residuals(z)
+        bound += np.minimum(reduced, 0) @ region.length - reduced[self._segments] @ z[:count]
+        slopes, own = program.cost + program.weighted_rows(duals), slice(self._cap_excesses.stop, None)
+        bound += np.minimum(slopes[own] * program.lower[own], slopes[own] * program.upper[own]).sum()
         return Duals(
             scale * on_region,
             scale * duals[self._cap_rows],
-            [duals[rows] * scale / block.unit for block, rows in self._blocks],
+            day_duals,
+            [duals[rows] * scale / block.unit for block, rows in self._cuts],
             scale * gradient,
             scale * gross_gradient,
             scale * reduced,
-            float(scale * bound + form.offset),
+            float(scale * (bound - slopes[count:] @ z[count:]) + form.offset),
         )

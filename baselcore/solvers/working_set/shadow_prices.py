@@ -24,12 +24,12 @@ def shadow_prices(form: StandardForm, weights: Array, duals: Duals) -> dict[Limi
     for limit in problem.limits:
         if limit not in prices and limit.measure is None:
             at_bound = problem.covered_by(limit) & (np.abs(weights - limit.bound) < _AT_BOUND)
-            slopes = _directional_derivatives(form, weights, duals, limit.sign)[at_bound]
+            slopes = directional_derivatives(form, weights, duals, limit.sign)[at_bound]
             prices[limit] = limit.sign * np.minimum(slopes, 0).sum()
     return {limit: float(prices.get(limit, 0.0)) + 0.0 for limit in problem.limits}
 
 
-def _directional_derivatives(form: StandardForm, weights: Array, duals: Duals, direction: int) -> Array:
+def directional_derivatives(form: StandardForm, weights: Array, duals: Duals, direction: int) -> Array:
     """Return the Lagrangian's slope as each weight moves up (`direction` 1) or down (-1)."""
     region, problem = form.region, form.region.problem
 

@@ -6,6 +6,9 @@ adds the segments whose reduced cost is negative, and the rows that the solution
 none, the solution is optimal, and the master problem's duals prove it. See Dantzig and Wolfe (1960) for
 column generation, and Künzi-Bay and Mayer (2006) for generating the rows of CVaR.
 
+Short sales, a low confidence level or many holdings make the working set large. The solver then widens it in
+a few big steps, and solves the master problem by an interior-point method that uses its structure.
+
 A problem with VaR is convex once each window's exceedances are fixed, and is solved here in that form.
 """
 
@@ -38,6 +41,10 @@ _LATER_BAND = 0.05  # days within this share join it along with a violated day
 # rounds are several times what mean absolute deviation needs on 350 stocks.
 _MAX_ROUNDS = 2000
 _MAX_NEWTON_STEPS = 3  # further steps once no cut is violated; each doubles the correct digits
+# Beyond any of these sizes of master problem, the interior-point method was quicker than the libraries.
+_LARGE_SEGMENTS, _LARGE_LOSS_ROWS, _LARGE_PRODUCT = 250, 400, 15_000
+# Its working set then holds this many stocks, plus this many times those in use.
+_MANY_STOCKS, _GROWTH = 60, 2
 _REPORT_EVERY = 25  # a local search solves thousands of programs, and reports after this many
 
 
@@ -45,7 +52,7 @@ _REPORT_EVERY = 25  # a local search solves thousands of programs, and reports a
 class Candidate:
     """A portfolio evaluated on the full data: its objective, caps' excesses and each term's daily losses.
 
-    A solution of the master problem also has its `duals`, and `day_duals` for each term and day.
+    A solution of the master problem also has its `duals`.
     """
 
     weights: Array
@@ -54,7 +61,11 @@ class Candidate:
     losses: list[Array]
     reduced_costs: Array | None = None
     duals: Duals | None = None
-    day_duals: tuple[Array, ...] = ()
+
+    @property
+    def day_duals(self) -> list[Array]:
+        """The duals of each term's loss rows, by day."""
+        return [] if self.duals is None else self.duals.days
 
     @property
     def violation(self) -> float:
@@ -91,8 +102,7 @@ class WorkingSetSolver:
         self,
         weights: Array,
         reduced_costs: Array | None = None,
-        duals: Duals | None = None,
-        day_duals: tuple[Array, ...] = (),
+        duals: Duals | None = None
     ) -> Candidate:
         """Evaluate any weights, which need not lie in the region."""
         form = self.form
@@ -100,9 +110,17 @@ class WorkingSetSolver:
         by_term = [
             each for f, daily in zip(form.formulas, losses, strict=True) if terms_of(f) for each in daily
         ]
-        found = Candidate(weights, *form.evaluate(weights, losses), by_term, reduced_costs, duals, day_duals)
-        self.scale = self.scale or max(abs(found.objective), form.least_size, np.abs(form.cost).max() / 4)
+        found = Candidate(weights, *form.evaluate(weights, losses), by_term, reduced_costs, duals)
+        self.scale = self.scale or self._first_scale(found)
         return found
+
+    def _first_scale(self, start: Candidate) -> float:
+        """Return the objective's size. A start with large short positions would overstate it."""
+        form, size = self.form, abs(start.objective)
+        if form.risks and np.abs(start.weights).sum() > 2:
+            equal = np.full(len(start.weights), 1 / len(start.weights))
+            size = min(size, sum(abs(risk.value(equal)) for risk in form.risks))
+        return max(size, form.least_size, np.abs(form.cost).max() / 4)
 
     def offer(self, candidate: Candidate) -> Candidate:
         """Make a candidate from the region the incumbent if it is the best so far, and return it."""
@@ -131,8 +149,7 @@ class WorkingSetSolver:
             weights, duals, steered = solved
             if skip and point.feasible and point.duals and duals.bound <= point.duals.bound:
                 break  # the fallback library did not improve the bound
-            by_day = tuple(tail.duals_by_day(each) for tail, each in zip(tails, duals.rows, strict=False))
-            point = self.offer(self.evaluate(weights, duals.reduced_costs, duals, by_day))
+            point = self.offer(self.evaluate(weights, duals.reduced_costs, duals))
             self._record(point)
             gap = (self.merit(point) - duals.bound) / self.scale
             if duals.bound >= cutoff or (form.convex and point.feasible and gap < _GAP / 100):
@@ -141,7 +158,7 @@ class WorkingSetSolver:
                 newton_steps = 0
             elif steered and abs(gap) > _GAP and newton_steps < _MAX_NEWTON_STEPS:
                 newton_steps += 1
-            elif gap < _GAP or not (point.feasible and form.convex):
+            elif gap * self.scale < self._accuracy(point) or not (point.feasible and form.convex):
                 break
             else:
                 skip += 1  # nothing is missing, so the gap comes from this library's inaccuracy
@@ -149,29 +166,46 @@ class WorkingSetSolver:
             self.out_of_rounds = True
         return point
 
+    def _accuracy(self, point: Candidate) -> float:
+        """Return a gap that is small enough to prove the point optimal, with a margin of two."""
+        return 5e-7 * max(abs(point.objective), self.form.least_size)
+
     def _round(
         self, chosen: Array, tails: list[TailRows], point: Candidate, skip: int
     ) -> tuple[Array, Duals, bool] | None:
         """Solve the master problem. Return its weights, its duals, and whether curvature steered the step."""
-        form, region, segments = self.form, self.form.region, np.flatnonzero(chosen)
-        cuts, exposure = self._cutting_planes(point), region.max_exposure
-        unit = region.problem.typical_return
-        blocks = [(tail.rows(unit, exposure), cap) for tail, cap in zip(tails, form.term_caps, strict=True)]
-        blocks += [(planes.rows(exposure), cap) for planes, cap in cuts]
-        hessians = [planes.hessian(point.weights, region.stock[segments]) for planes, _ in cuts]
-        known = [hessian for hessian in hessians if hessian is not None]
-        master = MasterProblem(form, segments, blocks, self.scale, self.penalty)
-        solved = master.solve(
-            self.control.remaining, skip, np.sum(known, 0) if known else None, point.weights
-        )
+        form, region, cuts = self.form, self.form.region, self._cutting_planes(point)
+        blocks = [tail.block() for tail in tails]
+        large = _is_large(int(chosen.sum()), sum(len(block.day) for block in blocks))
+        if large and form.convex:
+            self._widen(chosen, tails, point)
+            blocks = [tail.block() for tail in tails]
+        segments = np.flatnonzero(chosen & (region.length > 0) if large else chosen)
+        cut_blocks = [(c.block(region.max_exposure), cap) for c, cap in cuts]
+        master = MasterProblem(form, segments, blocks, cut_blocks, self.scale, self.penalty)
+        known = [h for planes, _ in cuts if (h := planes.hessian(point.weights, master.stocks)) is not None]
+        solved = master.solve(self.control, large, skip, np.sum(known, 0) if known else None, point.weights)
         self.rounds += 1
         self.work += master.work
         if solved is None:
             return None
         amounts, duals = solved
-        for (planes, _), row_duals in zip(cuts, duals.rows[len(tails) :], strict=True):
-            planes.take_duals(row_duals)
+        for (planes, _), cut_duals in zip(cuts, duals.cuts, strict=True):
+            planes.take_duals(cut_duals)
         return region.weights_of(segments, amounts), duals, bool(known)
+
+    def _widen(self, chosen: Array, tails: list[TailRows], point: Candidate) -> None:
+        """Add many segments and days at once, so that few rounds of the interior-point method are needed."""
+        region = self.form.region
+        amounts = region.amounts_of(point.weights)
+        in_use = len(np.unique(region.stock[amounts > 0]))
+        by_stock = np.full(len(region.origin), np.inf)
+        costs = np.zeros(len(chosen)) if point.reduced_costs is None else point.reduced_costs
+        np.minimum.at(by_stock, region.stock, np.where(chosen, -np.inf, costs))
+        chosen |= np.isin(region.stock, np.argsort(by_stock, kind="stable")[: _MANY_STOCKS + _GROWTH * in_use])
+        # At a vertex of the master problem, about one day ties for each stock that is not at a bound.
+        for tail, losses in zip(tails, point.losses, strict=True):
+            tail.add_many(losses, _GROWTH * in_use if self.form.region.max_exposure > 1 else 0)
 
     def _cutting_planes(self, point: Candidate) -> list[tuple[CuttingPlanes, int | None]]:
         """Return the cuts of each formula that has no exact form in the master problem, with its cap."""
@@ -215,6 +249,10 @@ class WorkingSetSolver:
         cuts = [planes for planes, cap in self._cuts or () if cap in needs_rows or planes.multiplier]
         added += [planes.add_violated(point.weights) for planes in cuts]
         return bool(wanted) or any(added)
+
+
+def _is_large(segments: int, loss_rows: int) -> bool:
+    return segments > _LARGE_SEGMENTS or loss_rows > _LARGE_LOSS_ROWS or segments * loss_rows > _LARGE_PRODUCT
 
 
 def _add_cheapest(chosen: Array, reduced_costs: Array, count: int) -> None:

@@ -9,21 +9,35 @@ value must be at least each side of its `max`, which is a weighted sum of those.
 have mattered so far get rows. Leaving out the others can only lower the value, so this is a relaxation.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from baselcore.risk import Array
 from baselcore.risk.terms import TIE, Term
-from baselcore.solvers.backends.matrix import Entries
-from baselcore.solvers.working_set.rows import Rows
 
 # These trade more rounds against larger programs, and never change the optimum. They were chosen by timing
 # the paper's models on 100 to 350 stocks, long-only and with short sales.
 _MIN_EXTRA_DAYS = 2  # days just below a window's quantile that always join with its tail
 _MAX_EXTRA_DAYS = 32  # the most that join because their losses are close to the quantile
 _SMALL_WORKING_SET = 60  # with more days than this beyond the tails, half as many again join at once
-_MAX_REPEATED_ROWS = 500  # with more, it is cheaper to give each day's loss a variable of its own
+_MANY_SIDES = 8  # how many sides `add_many` adds at once, if the term has many
+_DEEPER = 1.5  # `add_many` adds this many times the days in each window's tail
 
-_UNCONSTRAINED = 1e4  # the bound on a value that has no rows yet, which must be able to fall below any cap
+
+class TailBlock(NamedTuple):
+    """Rows for the master problem, over the term's value, a level for each group and, for CVaR, excesses:
+
+        loss on days[day[p]] <= level[group[p]] + excess[p]       for each p
+        on_levels @ level + on_excesses @ excess <= value         with one row for each side
+    """
+
+    term: Term
+    days: Array
+    day: Array
+    group: Array
+    on_levels: Array
+    on_excesses: Array | None
 
 
 class TailRows:
@@ -37,7 +51,6 @@ class TailRows:
         self._days = np.zeros(windows.days, bool)
         self._sides = np.zeros(len(term.sides.first), bool)
         self._windows = np.zeros(windows.count, bool)
-        self._row_days = np.zeros(0, int)
         self._scores, self._exceeds_from = scores, np.full(windows.count, np.inf)
         if term.exceedances:
             order = np.argsort(-scores, kind="stable")
@@ -74,57 +87,40 @@ class TailRows:
         self._days[worst[near & counted & self._windows[:, None]]] = True
         return True
 
-    def rows(self, unit: float, max_exposure: float) -> Rows:
-        """Return the rows, with losses counted in `unit`s.
+    def add_many(self, losses: Array, extra: int) -> None:
+        """Add the worst few sides that overlap little, and each held window's worst days and `extra` more."""
+        term = self.term
+        if not self._sides.any():
+            return
+        if len(self._sides) > 2:
+            values = term.side_values(term.window_values_of(losses))
+            for _ in range(_MANY_SIDES):
+                side = int(values.argmax())
+                first = term.sides.first[side]
+                self._sides[side] = self._windows[first : term.sides.stop[side]] = True
+                values[np.abs(term.sides.first - first) < term.windows.length // 2] = -np.inf
+                if values.max() == -np.inf:
+                    break
+        depth = int(_DEEPER * len(term.rank_weights)) + _MAX_EXTRA_DAYS // 2 + extra
+        depth = depth if 2 * depth < term.windows.length else term.windows.length
+        self._days[term.windows.worst(losses, depth)[self._windows]] = True
 
-        The variables' bounds cut off no optimum among the portfolios whose gross exposure is `max_exposure`.
-        """
-        self._row_days, count, entries, width, free = self._structure()
-        slopes = -self.term.windows.returns[self._row_days]
-        upper = np.full(width, 2 * max_exposure * np.abs(slopes).max(initial=0) / unit + 1)
-        upper[0] *= self.term.sides.multiplier.max() if count else _UNCONSTRAINED
-        return Rows(count, entries, -upper * (np.arange(width) < free), upper, unit, slopes)
+    def block(self) -> TailBlock:
+        """Return the rows of the working set.
 
-    def duals_by_day(self, duals: Array) -> Array:
-        """Add up the duals of the last `rows` by day."""
-        return np.bincount(self._row_days, duals, self.term.windows.days)
-
-    def _structure(self) -> tuple[Array, int, list[Entries], int, int]:
-        """Return the days of the loss rows, the number of rows, their entries, and two counts of variables.
-
-        The counts are of all variables, and of the leading ones that may be negative. The variables are the
-        value, a level for each group of windows, and for CVaR the excesses. A group is a run of neighbouring
-        windows that hold the same days of the working set, so 60 windows need only a few levels.
+        Neighbouring windows that hold the same days of it form a group and share one level, so 60 windows
+        need only a few levels.
         """
         term, days, windows = self.term, np.flatnonzero(self._days), np.flatnonzero(self._windows)
         if not len(windows):
-            return days, 0, [], 1, 1
+            return TailBlock(term, days, days, days, np.zeros((0, 0)), None)
         starts = term.windows.starts[windows, None]
         holds = (days >= starts) & (days < starts + term.windows.length)
         holds &= self._scores[days] < self._exceeds_from[windows, None]
         opens_group = np.concatenate([[True], (holds[1:] != holds[:-1]).any(axis=1)])
         group, day = np.nonzero(holds[opens_group])
         sides = np.array([term.window_weights(s)[windows] for s in np.flatnonzero(self._sides).tolist()])
-        shares = np.add.reduceat(sides, np.flatnonzero(opens_group), axis=1)
-
-        pairs, free = np.arange(len(day)), 1 + shares.shape[1]
+        on_levels = np.add.reduceat(sides, np.flatnonzero(opens_group), axis=1)
         averaged = term.tail.averaged and len(term.rank_weights) > 1
-        by_side = len(day) + np.arange(len(sides))[:, None]
-        entries = [
-            Entries(pairs, 1 + group, -1),
-            Entries(by_side, 0, -1),
-            Entries(by_side, np.arange(1, free), shares),
-        ]
-        if averaged:
-            excesses = shares[:, group] / term.tail.mass(term.windows.length)
-            entries += [Entries(pairs, free + pairs, -1), Entries(by_side, free + pairs, excesses)]
-        count, width = len(day) + len(sides), free + averaged * len(day)
-        if len(day) - len(days) <= _MAX_REPEATED_ROWS:
-            return days[day], count, entries, width, free
-
-        # Give each day's loss a free variable, so that its dense row is not repeated for each group.
-        distinct, day_of_pair = np.unique(days[day], return_inverse=True)
-        added, each = len(distinct), np.arange(len(distinct))
-        entries = [part.moved(added, added * int(np.min(part.columns) >= free)) for part in entries]
-        entries += [Entries(each, free + each, -1), Entries(added + pairs, free + day_of_pair, 1)]
-        return distinct, count + added, entries, width + added, free + added
+        on_excesses = on_levels[:, group] / term.tail.mass(term.windows.length) if averaged else None
+        return TailBlock(term, days, day, group, on_levels, on_excesses)

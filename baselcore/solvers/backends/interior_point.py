@@ -1,0 +1,127 @@
+"""A primal-dual interior-point method for a large `ScenarioProgram`.
+
+This is Mehrotra's (1992) predictor-corrector method, as in Nocedal and Wright (2006), section 16.6. The rows
+and the variables' bounds are written together as Cz + s = b, with slacks s >= 0 and duals y >= 0. It takes a
+few dozen steps whatever the size. General-purpose libraries take seconds on the same programs, because they
+cannot use the structure that `NewtonSystem` does.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from baselcore.risk import Array
+from baselcore.solvers.backends.newton_system import NewtonSystem
+from baselcore.solvers.backends.program import PrimalDual
+from baselcore.solvers.backends.scenario_program import ScenarioProgram
+
+# The error is the greatest of the duality gap and the residuals, and the objective is of the order of one.
+_TOLERANCE = 1e-10  # as for the libraries
+_USABLE = 1e-6  # if rounding stops progress, the best point is returned if its error is below this
+_MAX_STEPS = 150  # most programs take 20 to 40, and those with tens of thousands of tied rows up to 90
+_STALLED_STEPS = 3  # steps without progress, near the optimum, after which rounding is taken to be the cause
+_PROXIMAL = 1e-9  # added to Θ, so that a variable far from both of its bounds keeps the system definite
+# These took the fewest steps on master problems with short sales, turnover and low confidence levels.
+_TO_BOUNDARY = 0.95  # the share of the way to the boundary that a step may go: more leaves the central path
+_START_PRODUCT = 100.0  # each slack times its dual at the start, which is of the order of the caps' penalty
+
+
+class _Iterate:
+    """The point z, with a slack and a dual for each row, lower bound and finite upper bound.
+
+    The first row is an equality. Its slack stays at one and is never used, and its dual has either sign.
+    """
+
+    def __init__(self, program: ScenarioProgram) -> None:
+        self.program, self._system = program, NewtonSystem(program)
+        size = len(program.cost)
+        # An excess never reaches its upper bound, so that bound is left out.
+        self._capped = np.flatnonzero(np.isfinite(program.upper[: size - program.excesses]))
+        self._ends = np.concatenate([program.ends, program.loss_ends, -program.lower, program.upper[self._capped]])
+        self._splits = np.cumsum([len(program.ends) + len(program.loss_ends), size])
+        self.z = np.clip(0.0, program.lower, program.upper)
+        self.slacks = np.maximum(self._ends - self._times(self.z), 1.0)
+        self.duals = _START_PRODUCT / self.slacks
+        self.slacks[0], self.duals[0] = 1.0, 0.0
+
+    def _times(self, z: Array) -> Array:
+        return np.concatenate([self.program.times(z), -z, z[self._capped]])
+
+    def _gradient(self, z: Array, duals: Array) -> Array:
+        """Return Hz + C'y."""
+        program, (on_rows, on_lower, on_upper) = self.program, np.split(duals, self._splits)
+        total = program.weighted_rows(on_rows) - on_lower
+        total[self._capped] += on_upper
+        if program.hessian is not None:
+            total[: len(program.stock)] += program.sign * (program.hessian @ program.change(z))[program.stock]
+        return total
+
+    def error(self) -> float:
+        """Update the residuals, and return the greatest of them and the duality gap."""
+        self._primal = self._times(self.z) + self.slacks - self._ends
+        self._primal[0] -= 1.0
+        self._dual = self.program.cost + self._gradient(self.z, self.duals)
+        self._gap = float(self.slacks[1:] @ self.duals[1:])
+        size = 1 + abs(self.program.cost @ self.z)
+        return float(max(self._gap / size, np.abs(self._primal).max(), np.abs(self._dual).max() / size))
+
+    def step(self, refine: bool) -> None:
+        """Take one predictor-corrector step."""
+        general, self._weights = len(self.program.ends), self.duals / self.slacks
+        on_rows, on_lower, on_upper = np.split(self._weights, self._splits)
+        on_variables = on_lower + _PROXIMAL
+        on_variables[self._capped] += on_upper
+        self._system.factorise(on_variables, on_rows[general:], np.append(0.0, 1 / on_rows[1:general]))
+
+        _, slacks, duals = self._direction(self.slacks * self.duals, refine=False)
+        primal, dual = self._step_lengths(slacks, duals, 1.0)
+        predicted = (self.slacks + primal * slacks)[1:] @ (self.duals + dual * duals)[1:]
+        centre = (predicted / self._gap) ** 3 * self._gap / (len(slacks) - 1)
+        z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, refine)
+        primal, dual = self._step_lengths(slacks, duals, _TO_BOUNDARY)
+        self.z, self.slacks = self.z + primal * z, self.slacks + primal * slacks
+        self.duals = self.duals + dual * duals
+
+    def _direction(self, products: Array, refine: bool) -> tuple[Array, Array, Array]:
+        """Return the step in z, s and y that removes the residuals, with y ds + s dy = -products."""
+        general, shortfall = len(self.program.ends), self._primal - np.append(0.0, products[1:] / self.duals[1:])
+        duals = self._weights * shortfall
+        duals[:general] = 0.0
+        z, moved = np.zeros(len(self.z)), np.zeros(len(duals))
+        for _ in range(1 + refine):
+            rows_left = (moved + shortfall)[:general] - np.append(0.0, duals[1:general] / self._weights[1:general])
+            more, more_duals = self._system.solve(-self._dual - self._gradient(z, duals), -rows_left)
+            more_moved = self._times(more)
+            z, moved = z + more, moved + more_moved
+            duals += np.concatenate([more_duals, (self._weights * more_moved)[general:]])
+        slacks = -self._primal - moved
+        slacks[0] = 0.0
+        return z, slacks, duals
+
+    def _step_lengths(self, slacks: Array, duals: Array, share: float) -> tuple[float, float]:
+        primal = share / max(share, -(slacks[1:] / self.slacks[1:]).min())
+        dual = share / max(share, -(duals[1:] / self.duals[1:]).min())
+        return (primal, dual) if self.program.hessian is None else (min(primal, dual),) * 2
+
+    def answer(self) -> PrimalDual:
+        """Return the point, with each variable that is all but at a bound moved on to it."""
+        program, z = self.program, self.z
+        z = np.where(z - program.lower < 10 * _TOLERANCE, program.lower, z)
+        return PrimalDual(np.where(program.upper - z < 10 * _TOLERANCE, program.upper, z), self.duals[: self._splits[0]])
+
+
+def solve_by_interior_point(program: ScenarioProgram, stop: Callable[[], object]) -> PrimalDual | None:
+    """Return the solution, or None if the method fails or `stop` returns a true value between steps."""
+    iterate, best, least, stalled = _Iterate(program), None, _USABLE, 0
+    for _ in range(_MAX_STEPS):
+        if (error := iterate.error()) < least:
+            best, least, stalled = iterate.answer(), error, 0
+        else:
+            stalled += best is not None
+        if least < _TOLERANCE or stalled >= _STALLED_STEPS or not np.isfinite(error) or stop():
+            break
+        try:
+            iterate.step(refine=error < 1e-3)
+        except np.linalg.LinAlgError:
+            break
+    return best

@@ -1,0 +1,87 @@
+"""The interior-point method, and the problems whose working sets are large enough to need it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import baselcore as bc
+from baselcore.solvers.backends.interior_point import solve_by_interior_point
+from baselcore.solvers.backends.libraries import by_clarabel
+from baselcore.solvers.backends.scenario_program import ScenarioProgram
+from baselcore.solvers.working_set import master, solver
+from tests.problems import MODELS, assert_meets_limits, model, returns, scenarios
+
+
+def random_program(seed, quadratic):
+    """Four stocks in six segments, two levels, and 15 loss rows of which ten have an excess."""
+    rng = np.random.default_rng(seed)
+    sign, root = np.array([1.0, 1, 1, 1, -1, -1]), rng.normal(size=(4, 3))
+    rows = np.array([[*sign, *np.zeros(12)], [*np.ones(6), *np.zeros(12)], rng.uniform(0, 0.1, 18)])
+    return ScenarioProgram(
+        cost=np.concatenate([rng.normal(size=6), [1.0, 0.5], rng.uniform(0.3, 1, 10)]),
+        lower=np.concatenate([np.zeros(6), [-50, -50], np.zeros(10)]),
+        upper=np.concatenate([np.ones(6), np.full(12, 50)]),
+        rows=rows,
+        ends=np.array([1.0, 1.6, 0.6]),
+        stock=np.array([0, 1, 2, 3, 0, 2]),
+        sign=sign,
+        losses=rng.normal(size=(9, 4)),
+        day=rng.integers(9, size=15),
+        level=6 + np.arange(15) % 2,
+        loss_ends=rng.normal(size=15) / 10,
+        excesses=10,
+        hessian=root @ root.T if quadratic else None,
+    )
+
+
+@pytest.mark.parametrize("quadratic", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_interior_point_method_agrees_with_clarabel(seed, quadratic):
+    program = random_program(seed, quadratic)
+    dense = program.dense()
+    ours, theirs = solve_by_interior_point(program, lambda: False), by_clarabel(dense)
+    hessian = np.zeros((6, 6)) if dense.hessian is None else dense.hessian
+    values = [dense.cost @ x + x[:6] @ hessian @ x[:6] / 2 for x in (ours.x, theirs.x)]
+    assert values[0] == pytest.approx(values[1], abs=1e-8)
+    assert ours.duals[:3] == pytest.approx(theirs.duals[:3], abs=1e-5)
+    assert program.residuals(ours.x) == pytest.approx(dense.rows @ ours.x - dense.row_upper)
+    assert program.weighted_rows(ours.duals) == pytest.approx(ours.duals @ dense.rows)
+
+
+def test_it_gives_no_answer_if_there_is_none_or_it_is_stopped():
+    program = random_program(0, False)
+    assert solve_by_interior_point(program, lambda: True) is None
+    assert solve_by_interior_point(replace(program, ends=np.array([1, 0.5, 0.6])), lambda: False) is None
+
+
+@pytest.mark.parametrize("which", [each for each in MODELS if not {"var", "basel2.5"} & set(each)], ids=str)
+def test_the_method_for_large_working_sets_gives_the_same_optimum(which, monkeypatch):
+    problem = model(scenarios(), *which)
+    small = bc.solve(problem)
+    monkeypatch.setattr(solver, "_LARGE_SEGMENTS", 0)
+    monkeypatch.setattr(master, "_MAX_DENSE_CELLS", 0)
+    large = bc.solve(problem)
+    assert large.status == "optimal"
+    assert large.objective == pytest.approx(small.objective, rel=1e-6)
+    assert ((large.weights == 0) == (small.weights == 0)).all()
+    assert [use.shadow_price for use in large.limits] == pytest.approx(
+        [use.shadow_price for use in small.limits], rel=1e-3, abs=1e-8
+    )
+
+
+@pytest.mark.parametrize("risk", [bc.CVaR(0.99), bc.Basel3(0.98), bc.Variance()], ids=str)
+def test_short_sales_that_tie_most_days_are_solved_in_a_few_rounds(risk):
+    table = returns(stocks=120, days=400)
+    market = scenarios(table, stress=(table.index[0], table.index[249]), window=200, windows=10)
+    problem = bc.Problem(market, risk, mandate=bc.Mandate(min_weight=-0.2))
+    solution = bc.solve(problem)
+    assert solution.status == "optimal"
+    assert_meets_limits(problem, solution)
+    assert solution.objective == pytest.approx(bc.solve(problem, "cvxpy").objective, rel=1e-6)
+    assert sum(step.phase == "finish" for step in solution.history) < 10
+
+
+def test_a_convex_optimum_under_a_gross_limit_is_proved():
+    study = bc.Study(source=bc.Simulator(stocks=200), gross_limit=1.6, c0=0.14)
+    assert study.solve().status == "optimal"
