@@ -15,12 +15,12 @@ from baselcore.solvers.backends.newton_system import NewtonSystem
 from baselcore.solvers.backends.program import PrimalDual
 from baselcore.solvers.backends.scenario_program import ScenarioProgram
 
-# The error is the greatest of the duality gap and the residuals, and the objective is of the order of one.
-_TOLERANCE = 1e-10  # as for the libraries
-_USABLE = 1e-6  # if rounding stops progress, the best point is returned if its error is below this
+_TOLERANCE = 1e-11  # on the error, for an objective of the order of one
+_AT_BOUND = 1e-9
+_USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
 _MAX_STEPS = 150  # most programs take 20 to 40, and those with tens of thousands of tied rows up to 90
 _STALLED_STEPS = 3  # steps without progress, near the optimum, after which rounding is taken to be the cause
-_PROXIMAL = 1e-9  # added to Θ, so that a variable far from both of its bounds keeps the system definite
+_PROXIMAL = 1e-11  # added to Θ, so that a variable far from both of its bounds keeps the system definite
 # These took the fewest steps on master problems with short sales, turnover and low confidence levels.
 _TO_BOUNDARY = 0.95  # the share of the way to the boundary that a step may go: more leaves the central path
 _START_PRODUCT = 100.0  # each slack times its dual at the start, which is of the order of the caps' penalty
@@ -37,7 +37,9 @@ class _Iterate:
         size = len(program.cost)
         # An excess never reaches its upper bound, so that bound is left out.
         self._capped = np.flatnonzero(np.isfinite(program.upper[: size - program.excesses]))
-        self._ends = np.concatenate([program.ends, program.loss_ends, -program.lower, program.upper[self._capped]])
+        self._ends = np.concatenate(
+            [program.ends, program.loss_ends, -program.lower, program.upper[self._capped]]
+        )
         self._splits = np.cumsum([len(program.ends) + len(program.loss_ends), size])
         self.z = np.clip(0.0, program.lower, program.upper)
         self.slacks = np.maximum(self._ends - self._times(self.z), 1.0)
@@ -84,12 +86,17 @@ class _Iterate:
 
     def _direction(self, products: Array, refine: bool) -> tuple[Array, Array, Array]:
         """Return the step in z, s and y that removes the residuals, with y ds + s dy = -products."""
-        general, shortfall = len(self.program.ends), self._primal - np.append(0.0, products[1:] / self.duals[1:])
+        general, shortfall = (
+            len(self.program.ends),
+            self._primal - np.append(0.0, products[1:] / self.duals[1:]),
+        )
         duals = self._weights * shortfall
         duals[:general] = 0.0
         z, moved = np.zeros(len(self.z)), np.zeros(len(duals))
         for _ in range(1 + refine):
-            rows_left = (moved + shortfall)[:general] - np.append(0.0, duals[1:general] / self._weights[1:general])
+            rows_left = (moved + shortfall)[:general] - np.append(
+                0.0, duals[1:general] / self._weights[1:general]
+            )
             more, more_duals = self._system.solve(-self._dual - self._gradient(z, duals), -rows_left)
             more_moved = self._times(more)
             z, moved = z + more, moved + more_moved
@@ -106,8 +113,10 @@ class _Iterate:
     def answer(self) -> PrimalDual:
         """Return the point, with each variable that is all but at a bound moved on to it."""
         program, z = self.program, self.z
-        z = np.where(z - program.lower < 10 * _TOLERANCE, program.lower, z)
-        return PrimalDual(np.where(program.upper - z < 10 * _TOLERANCE, program.upper, z), self.duals[: self._splits[0]])
+        z = np.where(z - program.lower < _AT_BOUND, program.lower, z)
+        return PrimalDual(
+            np.where(program.upper - z < _AT_BOUND, program.upper, z), self.duals[: self._splits[0]]
+        )
 
 
 def solve_by_interior_point(program: ScenarioProgram, stop: Callable[[], object]) -> PrimalDual | None:
@@ -121,7 +130,8 @@ def solve_by_interior_point(program: ScenarioProgram, stop: Callable[[], object]
         if least < _TOLERANCE or stalled >= _STALLED_STEPS or not np.isfinite(error) or stop():
             break
         try:
-            iterate.step(refine=error < 1e-3)
-        except np.linalg.LinAlgError:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                iterate.step(refine=error < 1e-2)
+        except (np.linalg.LinAlgError, FloatingPointError):
             break
     return best

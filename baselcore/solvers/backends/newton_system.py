@@ -71,7 +71,9 @@ class NewtonSystem:
             matrix[:stocks, stocks:] = -program.losses.T @ coupling
         if program.hessian is not None:
             matrix[:stocks, :stocks] += program.hessian.T
-        on_levels = on_variables[self._segments : self._first_excess] + np.bincount(self._level, weights, levels)
+        on_levels = on_variables[self._segments : self._first_excess] + np.bincount(
+            self._level, weights, levels
+        )
         matrix[np.diag_indices_from(matrix)] += np.concatenate([1 / by_stock, on_levels])
         self._factor = _cholesky(matrix)
         self._solved_rows = self._solve_block(program.rows.T)
@@ -90,11 +92,16 @@ class NewtonSystem:
         passed_on = self._excess_shares * on_excesses
         on_stocks = self._by_stock @ (self._shares * on_segments)
         reduced = np.concatenate(
-            [on_stocks + program.losses.T @ (self._by_day @ passed_on), on_levels - self._by_level @ passed_on]
+            [
+                on_stocks + program.losses.T @ (self._by_day @ passed_on),
+                on_levels - self._by_level @ passed_on,
+            ]
         )
         change, levels = np.split(linalg.cho_solve(self._factor, reduced, check_finite=False), [stocks])
         sign = program.sign[:, None]
         amounts = self._freedom * (on_segments - sign * on_stocks[program.stock])
         amounts += self._shares * sign * (change - self._by_stock @ amounts)[program.stock]
         above = (program.losses @ change)[program.day[:excesses]] - levels[self._level[:excesses]]
-        return np.concatenate([amounts, levels, on_excesses / self._excess_pivots + self._excess_shares * above])
+        return np.concatenate(
+            [amounts, levels, on_excesses / self._excess_pivots + self._excess_shares * above]
+        )

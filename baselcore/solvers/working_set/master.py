@@ -32,6 +32,7 @@ from baselcore.solvers.backends.libraries import solve_program
 from baselcore.solvers.backends.program import PrimalDual
 from baselcore.solvers.backends.scenario_program import ScenarioProgram
 from baselcore.solvers.control import Control
+from baselcore.solvers.region import Region
 from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.working_set.cutting_planes import CutBlock
 from baselcore.solvers.working_set.tail_rows import TailBlock
@@ -98,7 +99,12 @@ class MasterProblem:
 
         # The loss rows that have an excess come first.
         self._tails: dict[int, tuple[TailBlock, Array, slice]] = {}
-        losses, day, level, ends = [np.zeros((0, len(self.stocks)))], [segments[:0]], [segments[:0]], [np.zeros(0)]
+        losses, day, level, ends = (
+            [np.zeros((0, len(self.stocks)))],
+            [segments[:0]],
+            [segments[:0]],
+            [np.zeros(0)],
+        )
         for number, tail in sorted(enumerate(tails), key=lambda pair: pair[1].on_excesses is None):
             returns, row = tail.term.windows.returns[tail.days], height + sum(map(len, day))
             self._tails[number] = tail, returns, slice(row, row + len(tail.day))
@@ -111,7 +117,7 @@ class MasterProblem:
         self.program = ScenarioProgram(*general, stock, region.sign[segments], *stacked, excesses)
 
     def _add_value(self, rows: int, cap: int | None, unit: float, reach: float) -> slice:
-        """Add a variable for a value that is at least each of some new general rows, and return those rows."""
+        """Add a variable that is at least each of some new general rows, and return those rows."""
         column, added = self._next_column, slice(self._next_row, self._next_row + rows)
         self._next_column, self._next_row = column + 1, added.stop
         self._lower[column], self._upper[column], self._rows[added, column] = -reach, reach, -1
@@ -124,10 +130,15 @@ class MasterProblem:
 
     def _add_cuts(self, block: CutBlock, cap: int | None) -> slice:
         region, segments = self._form.region, self._segments
-        rows, stocks = self._add_value(len(block.slopes), cap, block.unit, block.reach / block.unit), region.stock[segments]
+        rows, stocks = (
+            self._add_value(len(block.slopes), cap, block.unit, block.reach / block.unit),
+            region.stock[segments],
+        )
         slopes = block.slopes[:, stocks] * region.sign[segments]
         slopes += block.gross_slopes[:, stocks] * region.exposure[segments]
-        at_origin = block.constants + block.slopes @ region.origin + block.gross_slopes @ np.abs(region.origin)
+        at_origin = (
+            block.constants + block.slopes @ region.origin + block.gross_slopes @ np.abs(region.origin)
+        )
         self._rows[rows, : len(segments)], self._ends[rows] = slopes / block.unit, -at_origin / block.unit
         return rows
 
@@ -166,8 +177,8 @@ class MasterProblem:
         """Return the segments' amounts and the duals, or None if the run was stopped or every method failed.
 
         A `large` problem goes to the interior-point method first. The first `skip` methods are left out.
-        `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the objective, which
-        steers the step and has no part in the bound.
+        `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the objective,
+        which steers the step and has no part in the bound.
         """
         region, program, stocks = self._form.region, self.program, self.stocks
         variances = [risk for risk in self._form.risks if isinstance(risk, SampleVariance)]
@@ -191,7 +202,9 @@ class MasterProblem:
         if variances:
             gradient = gradient + change @ hessian_rows
         variance = (gradient @ region.origin + gradient[stocks] @ change) / 2
-        return answer.x[: len(program.stock)], self._duals(answer, variance / self._scale, gradient / self._scale)
+        return answer.x[: len(program.stock)], self._duals(
+            answer, variance / self._scale, gradient / self._scale
+        )
 
     def _duals(self, answer: PrimalDual, variance: float, gradient: Array) -> Duals:
         """Price every segment and compute the bound, given the variance and its gradient at the answer."""
@@ -211,7 +224,7 @@ class MasterProblem:
 
         # Start from the Lagrangian at the answer. Then move the segments, and then the other variables.
         bound = program.cost @ z + variance + duals @ program.residuals(z)
-        bound += np.minimum(reduced, 0) @ region.length - reduced[self._segments] @ z[:count]
+        bound += _least_cost(reduced, region) - reduced[self._segments] @ z[:count]
         slopes, own = program.cost + program.weighted_rows(duals), slice(self._cap_excesses.stop, None)
         bound += np.minimum(slopes[own] * program.lower[own], slopes[own] * program.upper[own]).sum()
         return Duals(
@@ -224,3 +237,14 @@ class MasterProblem:
             scale * reduced,
             float(scale * (bound - slopes[count:] @ z[count:]) + form.offset),
         )
+
+
+def _least_cost(reduced_costs: Array, region: Region) -> float:
+    """Return the minimum of reduced_costs @ x over the segments' bounds and a bound on their total amount.
+
+    Without the second, rounding errors in many long segments would add up and weaken the bound.
+    """
+    cheapest = np.flatnonzero(reduced_costs < 0)
+    cheapest = cheapest[np.argsort(reduced_costs[cheapest])]
+    lengths, total = region.length[cheapest], region.max_exposure + np.abs(region.origin).sum()
+    return float(reduced_costs[cheapest] @ np.clip(total - (lengths.cumsum() - lengths), 0, lengths))

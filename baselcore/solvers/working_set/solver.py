@@ -99,10 +99,7 @@ class WorkingSetSolver:
         self._cuts: list[tuple[CuttingPlanes, int | None]] | None = None
 
     def evaluate(
-        self,
-        weights: Array,
-        reduced_costs: Array | None = None,
-        duals: Duals | None = None
+        self, weights: Array, reduced_costs: Array | None = None, duals: Duals | None = None
     ) -> Candidate:
         """Evaluate any weights, which need not lie in the region."""
         form = self.form
@@ -202,7 +199,9 @@ class WorkingSetSolver:
         by_stock = np.full(len(region.origin), np.inf)
         costs = np.zeros(len(chosen)) if point.reduced_costs is None else point.reduced_costs
         np.minimum.at(by_stock, region.stock, np.where(chosen, -np.inf, costs))
-        chosen |= np.isin(region.stock, np.argsort(by_stock, kind="stable")[: _MANY_STOCKS + _GROWTH * in_use])
+        chosen |= np.isin(
+            region.stock, np.argsort(by_stock, kind="stable")[: _MANY_STOCKS + _GROWTH * in_use]
+        )
         # At a vertex of the master problem, about one day ties for each stock that is not at a bound.
         for tail, losses in zip(tails, point.losses, strict=True):
             tail.add_many(losses, _GROWTH * in_use if self.form.region.max_exposure > 1 else 0)

@@ -28,8 +28,8 @@ _DEEPER = 1.5  # `add_many` adds this many times the days in each window's tail
 class TailBlock(NamedTuple):
     """Rows for the master problem, over the term's value, a level for each group and, for CVaR, excesses:
 
-        loss on days[day[p]] <= level[group[p]] + excess[p]       for each p
-        on_levels @ level + on_excesses @ excess <= value         with one row for each side
+    loss on days[day[p]] <= level[group[p]] + excess[p]       for each p
+    on_levels @ level + on_excesses @ excess <= value         with one row for each side
     """
 
     term: Term
