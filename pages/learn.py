@@ -6,7 +6,7 @@ from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.tabs import tabs
 
 router.guard(__file__)
-view.title("Learn", "Why does any of it work? The lessons have their own data, and ignore the sidebar.")
+view.title("Learn", "Why does any of it work?")
 
 tabs("learn.lesson", lessons.LESSONS)
 presets.draw()

@@ -21,7 +21,7 @@ from pathlib import Path
 import streamlit as st
 
 from baselcore.dashboard.frame import sidebar
-from baselcore.dashboard.frame.logo import ICON
+from baselcore.dashboard.frame.logo import ICON, LOGO
 from baselcore.dashboard.jobs import running
 from baselcore.dashboard.state import recovery, session
 from baselcore.dashboard.widgets import binding, view
@@ -41,6 +41,9 @@ PAGES = {
 """Each page's title and Material icon, by its file name, which is also its address."""
 
 HOME = "portfolio"
+
+WITHOUT_SIDEBAR = ("learn",)
+"""The pages that do not use the study."""
 
 _thread = threading.local()
 
@@ -77,7 +80,8 @@ def route(folder: Path, cold: bool = False) -> None:
         view.warnings([*at_risk, *user.warnings])
         if user.warnings:
             st.button("Dismiss", key="dismiss", type="tertiary", on_click=user.warnings.clear)
-        finish_sidebar = sidebar.draw()
+        st.logo(LOGO, size="medium")
+        finish_sidebar = None if user.page in WITHOUT_SIDEBAR else sidebar.draw()
     user.notices = []
     with st.container():
         recovery.set_cookie(user)
@@ -92,7 +96,8 @@ def route(folder: Path, cold: bool = False) -> None:
     with st.sidebar:
         running.elsewhere()
     user.last_run_interrupted = user.run_in_progress = False
-    finish_sidebar()
+    if finish_sidebar:
+        finish_sidebar()
 
 
 def _navigate(folder: Path, user: session.Session) -> st.Page:

@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from baselcore.dashboard.router import HOME, PAGES
+from baselcore.dashboard.router import HOME, PAGES, WITHOUT_SIDEBAR
 from baselcore.dashboard.state import links
 from baselcore.study import Study
 
@@ -143,7 +143,7 @@ class Tab:
         navigation = self.page.get_by_test_id("stTopNavLink")
         expect(navigation.filter(has_text=PAGES[HOME][0], visible=True)).to_have_count(1)
         assert not self.page.get_by_text("Page not found").count()
-        if study.uses("c0"):
+        if study.uses("c0") and name not in WITHOUT_SIDEBAR:
             expect(self.box("c0")).to_have_value(f"{100 * study.c0:g}")
         return self
 

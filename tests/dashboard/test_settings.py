@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from baselcore.dashboard.router import PAGES
+from baselcore.dashboard.router import PAGES, WITHOUT_SIDEBAR
 from baselcore.market import DataFile, Files, Simulator, sample_returns
 from baselcore.risk.stress import NAMED_STRESS
 from baselcore.study import Study
@@ -133,4 +133,6 @@ def test_every_page_file_has_a_route():
 @pytest.mark.parametrize("name", PAGES)
 def test_every_page_run_without_the_router_calls_it_and_survives_a_study_in_error(name):
     app = open_page(name, **SMALL, as_of="2005-02-01")
-    assert app.title[0].value == PAGES[name][0] and app.sidebar.number_input(key="c0").value == 60
+    assert app.title[0].value == PAGES[name][0]
+    limits = [box.value for box in app.sidebar.number_input if box.key == "c0"]
+    assert limits == ([] if name in WITHOUT_SIDEBAR else [60])

@@ -7,7 +7,6 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.frame import caps, saving
-from baselcore.dashboard.frame.logo import LOGO
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import controls, sliders
 from baselcore.dashboard.widgets.markup import escape
@@ -26,7 +25,6 @@ def draw() -> Callable[[], None]:
     study, problem = state.study(), None
     with suppress(InputError):  # the page says what is wrong, and the controls must stay usable
         problem = state.problem()
-    st.logo(LOGO, size="medium")
     with st.sidebar:
         st.caption(escape(_summary(study, problem)))
         controls.field(state.study, "model", _change_model, "model")

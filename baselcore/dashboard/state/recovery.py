@@ -19,6 +19,7 @@ from baselcore.market import Files
 from baselcore.market.tickers import list_names
 
 _TAB = "tab"
+_LESSON = "lesson"
 _COOKIE = "baselcore_browser_"
 _LOST = (
     f"The server keeps them only for the browser that uploaded them, for up to {KEEP_HOURS} hours, and not "
@@ -43,7 +44,7 @@ def start(user: Session) -> None:
     known = _browser_secrets()
     user.browser_secret = known[0] if known else secrets.token_hex(16)
     query = st.query_params.to_dict()
-    tab = query.pop(_TAB, None)
+    tab, user.lesson = query.pop(_TAB, None), query.pop(_LESSON, "")
     kept = next(filter(None, (UPLOADS.get((secret, tab)) for secret in known)), None)
     user.study, user.notices = links.from_query(query)
     if kept:
@@ -73,6 +74,8 @@ def sync(user: Session) -> list[str]:
         safe = _keep(user)
     else:
         UPLOADS.discard((user.browser_secret, user.token))
+    if user.page == "learn" and user.lesson:
+        query[_LESSON] = user.lesson
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
     user.in_store = _TAB in query

@@ -44,6 +44,7 @@ class Session:
 
     pages: dict[str, Any] = field(default_factory=dict)  # Streamlit's pages, by file name.
     page: str = ""
+    lesson: str = ""  # The open lesson, by its name in the Learn page's address.
     run_in_progress: bool = False
     last_run_interrupted: bool = False
 
