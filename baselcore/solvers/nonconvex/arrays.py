@@ -1,0 +1,150 @@
+"""The arrays that the search in Python and the compiled kernels share. The kernels allocate nothing."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from baselcore.risk import Array
+
+# What a node knows about one day of one group. A positive mark is the number of the core that holds the day.
+FREE = 0
+"""The day may or may not exceed the group's level."""
+FORCED = -1
+"""The day's loss must be at most the group's level."""
+IGNORED = -2
+"""The day exceeds the level, and has been paid for from the budget; or it is not one of the group's days."""
+
+# How the packing of a node's cores ends.
+PRUNED = 0
+"""There are more disjoint cores than exceedances left, so the node holds no portfolio below the cut-off."""
+NO_MORE_CORES = 1
+"""A point below the cut-off meets every row, apart from those of the days in the cores found."""
+FAILED = 2
+"""The simplex method cycled or ran out of room, or a certificate did not pass its check."""
+
+SHORTFALL = 3e-7
+"""How far below the cut-off a certified bound may be. The perturbed costs account for most of this."""
+
+NO_GROUP = -1
+"""The group of a row that is not a day's, and the parent of a group that has none."""
+
+
+class LinearProgram(NamedTuple):
+    """Minimise `cost @ x` over `lower <= x <= upper`, under the rows that a node selects.
+
+    Row r says `matrix[r] @ x <= rhs[r]`. The rows from `first_fixed` to `rows` always hold. Those before them
+    are days' losses, and hold for a group: the group's level is then added to the right side. That level is
+    the sum of the columns `first_level + g`, over the group g and its ancestors.
+    """
+
+    matrix: Array
+    transposed: Array
+    rhs: Array
+    last_used: Array
+    """For each row, the work that had been done when it was last active."""
+    cost: Array
+    perturbed_cost: Array
+    lower: Array
+    upper: Array
+    parent: Array
+    """Each group's parent."""
+    term: Array
+    """Each group's VaR term."""
+    share: Array
+    """How much each group's level counts in its term. The search looks first at the groups that count most."""
+    term_rows: Array
+    """For each term: its first day's row, the end of its likeliest days' rows, and the end of all of them."""
+    first_fixed: int
+    rows: int
+    first_level: int
+    columns: int
+
+
+class Basis(NamedTuple):
+    """A dual feasible basis: `size[0]` active rows, and as many columns that are not at a bound."""
+
+    size: Array
+    members: Array
+    """For each position: the active row, its group, and the basic column."""
+    inverse: Array
+    """The inverse of the active rows' basic columns, indexed by column and then by row."""
+    duals: Array
+    x: Array
+    reduced_costs: Array
+    direction: Array
+    """The way that each column can move: 1 from its lower bound, -1 from its upper bound, 0 if it is basic."""
+    objective: Array
+
+    @classmethod
+    def allocate(cls, most_rows: int, columns: int) -> Self:
+        return cls(
+            np.zeros(1, np.int64),
+            np.zeros((most_rows, 3), np.int64),
+            np.zeros((most_rows, most_rows)),
+            np.zeros(most_rows),
+            *np.zeros((3, columns)),
+            np.zeros(1),
+        )
+
+
+class Packing(NamedTuple):
+    """The disjoint cores of one node. Cores are numbered from 1."""
+
+    marks: Array
+    """Groups × days: FREE, FORCED, IGNORED or the number of a core."""
+    budgets: Array
+    """How many more days may exceed each group's level."""
+    priority: Array
+    """For each term: 1 to use its free days first, 0 to use them if those are not enough, -1 to use none."""
+    duals: Array
+    """Groups × days: each day's multiplier in its core's certificate."""
+    sizes: Array
+    """The number of days in each core."""
+    touches: Array
+    """Cores × groups: whether the core has a day of the group. Row 0 is for all the cores together."""
+    tight: Array
+    """For each row of `touches`, whether those groups hold exactly as many cores as they have exceedances."""
+
+    @classmethod
+    def allocate(cls, marks: Array, budgets: Array, groups: int) -> Self:
+        """Make room for `groups` groups, given the marks and budgets of the root node."""
+        cores = groups * int(budgets.max()) + 2
+        return cls(
+            marks,
+            budgets,
+            np.ones(len(budgets), np.int64),
+            np.zeros((groups, marks.shape[1])),
+            np.zeros(cores, np.int64),
+            np.zeros((cores, groups), bool),
+            np.zeros(cores, bool),
+        )
+
+
+class Workspace(NamedTuple):
+    """One thread's scratch space."""
+
+    pivot_row: Array
+    row_multipliers: Array
+    pivot_column: Array
+    support: Array
+    """The columns that are not zero."""
+    activity: Array
+    """Each row's left side, less its right."""
+    working_rows: Array
+    """The rows, with their groups, that the simplex method enforces."""
+    checked_costs: Array
+    magnitudes: Array
+    work: Array
+    """The multiplications done so far, roughly."""
+
+    @classmethod
+    def allocate(cls, most_rows: int, rows: int, columns: int) -> Self:
+        return cls(
+            np.zeros(columns),
+            *np.zeros((2, most_rows)),
+            np.zeros(columns, np.int64),
+            np.zeros(rows),
+            np.zeros((8 * most_rows + 400, 2), np.int64),
+            *np.zeros((2, columns)),
+            np.zeros(1),
+        )

@@ -1,0 +1,139 @@
+"""Run branch and bound on a problem in standard form, and judge what it finds on the full data."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from baselcore.risk import Array
+from baselcore.solvers.control import Control
+from baselcore.solvers.nonconvex.compilation import is_compiled, load_kernels
+from baselcore.solvers.nonconvex.conversion import to_var_program
+from baselcore.solvers.nonconvex.local_search import descend
+from baselcore.solvers.standard_form import StandardForm, is_convex
+from baselcore.solvers.working_set.solver import Candidate, WorkingSetSolver
+
+if TYPE_CHECKING:
+    from baselcore.solvers.nonconvex.branch_and_bound import BranchAndBound
+
+_PROVED = 9.5e-7  # a little inside the gap that a solution calls optimal
+_BOUND_ONLY = 0.75  # after this share of the work allowed, a proof is unlikely, and the rest goes to the bound
+_UNCAPPED_SHARE = 0.5  # the most that is spent on the problem without its VaR caps
+_MAX_PERIODS = 12  # how often the search starts again with one more stress period
+_POLISH_WORK = 2e7  # the work of one `descend`, in the kernels' unit
+
+
+class Proof:
+    """A search that can be paused. `best` is the best portfolio so far, and `bound` is proved.
+
+    With VaR both in the objective and in a cap, the problem is first solved without those caps. That is much
+    quicker, its optimum is a bound, and it is the answer if the caps have room.
+
+    Parameters
+    ----------
+    start
+        A portfolio that meets every limit.
+    bound
+        A lower bound that is already known, or None.
+    gap, target
+        The search ends once its bound is within the share `gap` of the objective, or that reaches `target`.
+    """
+
+    def __init__(
+        self,
+        form: StandardForm,
+        control: Control,
+        start: Candidate,
+        bound: float | None,
+        gap: float = 0.0,
+        target: float = -math.inf,
+    ) -> None:
+        self.form, self.control, self.best = form, control, start
+        self.bound, self.work = -math.inf if bound is None else bound, 0.0
+        self._gap, self._target = gap, target
+        self._polisher = WorkingSetSolver(form, control)
+        self._portfolios = [start.weights]
+        uncapped = replace(form, caps=tuple(cap for cap in form.caps if is_convex(cap.formula)))
+        self._forms = [form] if uncapped.convex or uncapped.caps == form.caps else [uncapped, form]
+        self._search: BranchAndBound | None = None
+
+    @property
+    def closed(self) -> bool:
+        """Whether the gap or the target has been reached."""
+        objective = self.best.objective
+        allowed = max(self._gap * abs(objective), _PROVED * max(abs(objective), self.form.least_size))
+        return objective - self.bound <= allowed or objective <= self._target
+
+    def offer(self, candidate: Candidate) -> None:
+        """Take a portfolio if it is the best so far. One with duals is preferred, as it has shadow prices."""
+        if not candidate.feasible:
+            return
+        rounding = 1e-8 * max(abs(self.best.objective), self.form.least_size)
+        margin = rounding * (bool(candidate.duals) - bool(self.best.duals))
+        if candidate.objective < self.best.objective + margin:
+            self.best = candidate
+        if self._search is not None:
+            self._search.offer(self.form.region.amounts_of(candidate.weights))
+
+    def run(self, spent: Callable[[], float], pause: Callable[[], bool] = lambda: False) -> None:
+        """Search until it is done or `pause` says so. `spent` gives the share of the allowance that is used."""
+        while self._forms and not (self.closed or self.control.stopped or spent() >= 1 or pause()):
+            if (search := self._search) is None:
+                self._begin()
+                continue
+            uncapped, before = len(self._forms) > 1, search.work
+            share = spent() / (_UNCAPPED_SHARE if uncapped else 1.0)
+            known = search.best
+            search.step(bound_only=share > _BOUND_ONLY)
+            self.work += search.work - before
+            self.bound = max(self.bound, search.bound)
+            for x in [*[search.best] * (search.best is not known), *search.hints]:
+                self._judge(x, polish=not uncapped)
+            self._report()
+            if uncapped and (search.finished or share >= 1):
+                self._judge(search.best, polish=True)
+                self._search, self._forms = None, self._forms[1:]
+            elif search.finished:
+                self._add_period(search)
+
+    def _begin(self) -> None:
+        if not is_compiled():
+            self._report("compile")
+            if self.control.stopped:
+                return
+        with self.control.paused():
+            load_kernels()
+        from baselcore.solvers.nonconvex.branch_and_bound import BranchAndBound
+
+        program = to_var_program(self._forms[0], [*self._portfolios, self.best.weights])
+        if program is None:
+            self._forms = []
+        else:
+            start = self.form.region.amounts_of(self.best.weights)
+            self._search = BranchAndBound(program, start, self.bound, self._gap * (len(self._forms) == 1))
+
+    def _add_period(self, search: "BranchAndBound") -> None:
+        """Start again if the search's best point is worse in a stress period that it left out, or else end."""
+        periods = any(term.exceedances and term.windows.periods > 1 for term in self.form.terms)
+        self._portfolios.append(self._weights(search.best))
+        self._search = None
+        if not periods or len(self._portfolios) > _MAX_PERIODS:
+            self._forms = []
+
+    def _weights(self, x: Array) -> Array:
+        return self.form.region.weights_of(np.arange(len(x)), x)
+
+    def _judge(self, x: Array, polish: bool) -> None:
+        """Evaluate a point on the full data, and solve the convex problem that its exceedances leave."""
+        candidate = self._polisher.evaluate(self._weights(x))
+        self.offer(candidate)
+        if polish or candidate.feasible:
+            self.work += _POLISH_WORK
+            self.offer(descend(self._polisher, candidate, recorded=False))
+
+    def _report(self, phase: str | None = None) -> None:
+        sense = self.form.region.problem.sense
+        bound = sense * min(self.bound, self.best.objective) if self.bound > -math.inf else None
+        self.control.record_proof(sense * self.best.objective, self.best.weights, bound, phase)
