@@ -118,6 +118,8 @@ class Conflict:
     needed: float
     proved: bool
     together: bool = False
+    bound: float | None = None
+    """If known, no portfolio fits with the limit tighter than this. It is `needed` where that is `proved`."""
 
     @property
     def workable(self) -> float:

@@ -57,7 +57,8 @@ class Stop(StrEnum):
 class Iteration:
     """One step of a solve. The residuals are the ADM's, and None in other phases.
 
-    `weights` are kept for problems of at most ten assets, so that a path can be drawn.
+    `weights` are kept for problems of at most ten assets, so that a path can be drawn. In the phase
+    `proof`, `bound` is the bound proved so far, and `progress` is given the best weights whatever their number.
     """
 
     phase: str
@@ -67,6 +68,7 @@ class Iteration:
     primal_residual: float | None = None
     dual_residual: float | None = None
     weights: Array | None = None
+    bound: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """A result in plain words."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -20,11 +21,21 @@ def describe_portfolio(
         return f"The ADM's last iterate is no answer: {_misses(figures)}.{_CUT_SHORT.get(stop, '')}"
     text = "This portfolio meets every limit, but is not proved to be the best."
     if bound is not None:
-        goal = problem.minimize
-        text += (
-            f" {goal.label} cannot be {'below' if problem.sense > 0 else 'above'} {goal.unit.show(bound)}."
-        )
+        goal, side = problem.minimize, "below" if problem.sense > 0 else "above"
+        if gap := describe_gap(figures.objective, bound):
+            text += f" It is {gap}."
+        text += f" {goal.label} cannot be {side} {goal.unit.show(bound)}."
     return text + _CUT_SHORT.get(stop, "")
+
+
+def describe_gap(objective: float, bound: float | None) -> str | None:
+    """Return words such as "within 1.2% of the best possible", or None if the bound is too far to say much."""
+    if bound is None or not abs(objective - bound) < abs(objective):
+        return None
+    percent = 100 * abs(objective - bound) / abs(objective)
+    decimals = 0 if percent >= 10 else 1 if percent >= 0.1 else 2
+    rounded_up = max(math.ceil(percent * 10**decimals), 1) / 10**decimals
+    return f"within {rounded_up:.{decimals}f}% of the best possible"
 
 
 def describe_failure(
@@ -38,6 +49,7 @@ def describe_failure(
     changes = [
         f"a {c.limit.label} of {c.limit.unit.show(c.workable)}"
         + ("" if _in_request(c) else f" (now {c.limit.unit.show(c.limit.bound)})")
+        + _describe_bound(c)
         for c in conflicts
     ]
     if changes:
@@ -59,6 +71,14 @@ def describe_price(problem: Problem, use: LimitUse) -> str | None:
         f"{'raises' if change > 0 else 'lowers'} {goal.label} at a rate of {_points(goal.unit, change)} "
         f"per {step}."
     )
+
+
+def _describe_bound(conflict: Conflict) -> str:
+    """Say how far an unproved change could be from the least, if more is known than that the limit fails."""
+    limit, bound = conflict.limit, conflict.bound
+    if conflict.proved or bound is None or limit.excess(bound) <= 0:
+        return ""
+    return f" (nothing {'below' if limit.sign > 0 else 'above'} {limit.unit.show(bound)} can)"
 
 
 def _points(unit: Unit, difference: float) -> str:

@@ -22,7 +22,8 @@ class SolverResult:
     `bound` is a proved lower bound, and `shadow_prices` are derivatives, both of the quantity minimised.
     `weights` may break limits. They are then reported if they are the ADM's `raw` iterate, and otherwise are
     the nearest miss. `local` says that they came from a local search. `entering` names the stocks that a warm
-    start should add to its working set first.
+    start should add to its working set first. Where no portfolio was found to meet a cap, `least_usage` has
+    a proved lower bound on that cap's measure, under the other limits.
     """
 
     weights: Array | None = None
@@ -35,6 +36,7 @@ class SolverResult:
     local: bool = False
     adm_weights: Array | None = None
     entering: tuple[str, ...] = ()
+    least_usage: dict[Limit, float] = field(default_factory=dict)
 
     def proves(self, objective: float, least_size: float) -> bool:
         """Whether the bound shows that `objective`, as minimised, is the best to a relative 1e-6."""
@@ -64,6 +66,11 @@ class Control:
     def remaining(self) -> float:
         """Seconds left; infinite without a limit."""
         return max(0.0, self._limit - self.elapsed)
+
+    @property
+    def share_of_time(self) -> float:
+        """The share of the time limit that has passed; zero without a limit."""
+        return self.elapsed / self._limit
 
     @property
     def stopped(self) -> Stop | None:
@@ -102,6 +109,15 @@ class Control:
         finally:
             self._aside = before
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for work that a process does only once, such as loading a library."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._start += time.perf_counter() - start
+
     def record(
         self,
         objective: float,
@@ -111,9 +127,17 @@ class Control:
     ) -> None:
         """Note a step. `objective` is as reported, so a return is not negated."""
         traced = weights.copy() if weights is not None and len(weights) <= _MAX_TRACED_ASSETS else None
-        step = Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced)
+        self._publish(Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced))
+
+    def record_proof(self, objective: float, weights: Array, bound: float | None, phase: str | None) -> None:
+        """Note a step of branch and bound. `progress` also gets the best weights, however many there are."""
+        step = Iteration(phase or self.current, self.elapsed, objective, 0.0)
+        self._publish(step if self._aside else replace(step, weights=weights, bound=bound))
+
+    def _publish(self, step: Iteration) -> None:
         if not self._aside:
-            self.history.append(step)
+            too_many = step.weights is not None and len(step.weights) > _MAX_TRACED_ASSETS
+            self.history.append(replace(step, weights=None) if too_many else step)
         elif self.history:
             step = replace(self.history[-1], phase=step.phase, seconds=step.seconds)
         if self._progress is not None:

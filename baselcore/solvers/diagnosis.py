@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from baselcore.model import Conflict, Kind, Limit, Problem
 from baselcore.model.limits import TOLERANCE
-from baselcore.risk import Array
+from baselcore.solvers.control import SolverResult
 from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.region import ROW_KINDS
 from baselcore.solvers.standard_form import StandardForm
@@ -19,28 +19,29 @@ _NO_CEILING = 10.0  # the greatest weight that a mandate accepts
 _WEIGHT_PRECISION = 1e-6  # finer than the digits that are shown
 
 
-def find_conflicts(problem: Problem, solver: DefaultSolver, nearest: Array | None) -> tuple[Conflict, ...]:
+def find_conflicts(problem: Problem, solver: DefaultSolver, failed: SolverResult) -> tuple[Conflict, ...]:
     """Each limit that could be moved alone to make room; failing that, some that do so together.
 
-    `nearest` is the closest miss of a search, which already holds the least capital that a search finds.
+    `failed` is the solve that found no portfolio. With VaR, its nearest miss already has the least capital.
     """
     by_stock = [limit for limit in problem.limits if limit.kind in (Kind.STOCK_MIN, Kind.STOCK_MAX)]
     candidates = [
         each for each in problem.limits if each not in by_stock or len(by_stock) <= _MAX_SINGLE_STOCKS
     ]
     alone = [
-        _from_nearest_miss(problem, limit, nearest) or _relaxed(problem, limit, solver)
+        _from_nearest_miss(problem, limit, failed) or _relaxed(problem, limit, solver)
         for limit in candidates
     ]
     return tuple(conflict for conflict in alone if conflict) or _together(problem, solver)
 
 
-def _from_nearest_miss(problem: Problem, limit: Limit, nearest: Array | None) -> Conflict | None:
-    if nearest is None or limit.measure is None or limit.measure.convex:
+def _from_nearest_miss(problem: Problem, limit: Limit, failed: SolverResult) -> Conflict | None:
+    if failed.weights is None or not failed.local or limit.measure is None or limit.measure.convex:
         return None
-    if problem.with_limit(limit, None).violation(nearest) > TOLERANCE:
+    if problem.with_limit(limit, None).violation(failed.weights) > TOLERANCE:
         return None
-    return Conflict(limit, problem.usage(limit, nearest), proved=False)
+    needed, least = problem.usage(limit, failed.weights), SolverResult(bound=failed.least_usage.get(limit))
+    return Conflict(limit, needed, least.proves(needed, problem.least_size(limit.measure)), bound=least.bound)
 
 
 def _relaxed(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict | None:
@@ -59,7 +60,8 @@ def _relaxed(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict 
     needed = problem.usage(limit, result.weights)
     if limit.excess(needed) <= 0:
         return None
-    return Conflict(limit, needed, result.proves(limit.sign * needed, form.least_size))
+    bound = None if result.bound is None else limit.sign * result.bound
+    return Conflict(limit, needed, result.proves(limit.sign * needed, form.least_size), bound=bound)
 
 
 def _bisected(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict | None:
@@ -101,7 +103,7 @@ def _together(problem: Problem, solver: DefaultSolver) -> tuple[Conflict, ...]:
         conflict = _relaxed(with_first(failing), waiting[fitting], solver)
         if conflict is None:
             return ()
-        conflicts.append(replace(conflict, proved=False, together=True))
+        conflicts.append(replace(conflict, proved=False, together=True, bound=None))
         problem, waiting = problem.with_limit(conflict.limit, conflict.workable), waiting[failing:]
     return tuple(conflicts)
 

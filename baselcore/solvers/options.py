@@ -1,15 +1,16 @@
 """How to solve."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from baselcore.settings import Settings
+from baselcore.units import Unit
 
 SolverName = Literal["adm", "adm-paper", "cvxpy"]
 
 MIP_SECONDS = 60.0
-"""The time limit of cvxpy and of the longer search, unless another is given."""
+"""The time limit of cvxpy, of the longer search and of a search for a gap, unless another is given."""
 
 
 class SolverOptions(Settings):
@@ -29,15 +30,25 @@ class SolverOptions(Settings):
     thorough: bool = Field(
         default=False,
         title="Longer search",
-        description="Where VaR makes the problem non-convex: try more starts, then run the mixed-integer "
-        "program from the best, to prove it or bound its gap.",
+        description="Where VaR makes the problem non-convex: try more starts, and go on until the best is "
+        "proved or the time limit is reached.",
+    )
+    gap: Annotated[float | None, Unit.PERCENT] = Field(
+        default=None,
+        ge=0,
+        le=1,
+        title="Gap to reach",
+        description="Where VaR makes the problem non-convex: search until the portfolio is proved to be within "
+        "this share of the best possible, or the time limit is reached. By default the search does a fixed "
+        "amount of work, about 5 seconds.",
     )
     time_limit: float | None = Field(
         default=None,
         gt=0,
         title="Time limit, seconds",
-        description=f"After it, the best portfolio so far is returned. By default {MIP_SECONDS:g} "
-        "for cvxpy and the longer search, and none otherwise.",
+        description="After it, the best portfolio so far is returned. A search for a VaR optimum goes on until "
+        f"then, unless it is proved. By default {MIP_SECONDS:g} for cvxpy, the longer search and a gap, and none "
+        "otherwise.",
     )
     seed: int = Field(
         default=0, ge=0, title="Seed", description="The same input and seed give the same weights."
@@ -64,3 +75,8 @@ class SolverOptions(Settings):
         title="Iteration limit",
         description="The most iterations of one ADM run.",
     )
+
+    @property
+    def searches_until_time_limit(self) -> bool:
+        """Whether a search for a VaR optimum is limited by time, and not by a fixed amount of work."""
+        return self.thorough or self.gap is not None or self.time_limit is not None

@@ -1,15 +1,17 @@
 """Run a solver, and decide what its answer may claim."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
+from numbers import Real
 from typing import Never, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from baselcore.errors import InputError
-from baselcore.model import Conflict, Figures, Problem, Solution, Status, wording
+from baselcore.model import Conflict, Figures, Iteration, Problem, Solution, Status, Stop, wording
 from baselcore.model.cautions import cautions
 from baselcore.model.limits import TOLERANCE
 from baselcore.model.stress_periods import describe_worst_periods
@@ -37,7 +39,9 @@ def solve(
     verbose: bool = False,
     finish: bool = True,
     thorough: bool = False,
+    gap: float | None = None,
     time_limit: float | None = None,
+    proof_effort: float = 1.0,
     seed: int = 0,
     sigma: float | None = None,
     beta: float | None = None,
@@ -64,9 +68,16 @@ def solve(
     finish : bool
         If False, `adm` skips the exact phase and returns the tuned ADM's own iterate.
     thorough : bool
-        Search longer where VaR makes the problem non-convex.
+        With VaR: try more starts, and search until the optimum is proved, for at most 60 seconds by default.
+    gap : float, optional
+        With VaR: search until the portfolio is proved to be within this share of the best possible, such as
+        0.01, for at most 60 seconds by default.
     time_limit : float, optional
-        Seconds after which the best portfolio so far is returned.
+        Seconds after which the best portfolio so far is returned. With VaR, the search goes on until then,
+        unless it is proved.
+    proof_effort : float
+        With VaR and none of the three options above, the proof does a fixed amount of work, about four
+        seconds' worth. This scales it. Frontiers, sweeps and backtests use a small value.
     seed : int
         The seed of the local search. The same input and seed give the same weights.
     sigma, beta : float, optional
@@ -98,6 +109,7 @@ def solve(
         solver=solver,
         finish=finish,
         thorough=thorough,
+        gap=gap,
         time_limit=time_limit,
         seed=seed,
         sigma=sigma,
@@ -105,17 +117,29 @@ def solve(
         max_iterations=max_iterations,
         **unknown,
     )
-    uses_cvxpy = solver == "cvxpy" or (settings.thorough and not problem.convex)
-    if uses_cvxpy:
+    if not isinstance(proof_effort, Real) or not 0 < proof_effort < math.inf:
+        raise InputError(f"proof_effort cannot be {proof_effort!r:.60}. Give a number above zero.")
+    open_ended = solver == "cvxpy" or (settings.searches_until_time_limit and not problem.convex)
+    if solver == "cvxpy":
         import_module("baselcore.solvers.reference")  # slow to import, and no part of the solve's time
     table = ProgressTable(problem, solver, progress) if verbose else None
     with one_blas_thread():
-        seconds = settings.time_limit or (MIP_SECONDS if uses_cvxpy else None)
+        seconds = settings.time_limit or (MIP_SECONDS if open_ended else None)
         control = Control(seconds, table or progress, cancel)
-        solution = _assess(problem, settings, control, _run(problem, settings, control, warm_start))
+        result = _run(problem, settings, control, warm_start, proof_effort)
+        solution = _assess(problem, settings, control, result, proof_effort)
     if table:
         table.close(solution)
     return solution
+
+
+def solution_so_far(problem: Problem, step: Iteration) -> Solution:
+    """Return the solution of a search that was cancelled at a `step` of its proof, from that step's weights."""
+    control = Control(cancel=lambda: True)
+    bound = None if step.bound is None else problem.sense * step.bound
+    result = SolverResult(step.weights, bound, stop=Stop.CANCELLED, local=True)
+    solution = _assess(problem, SolverOptions(), control, result)
+    return replace(solution, seconds=step.seconds, phases={step.phase: step.seconds})
 
 
 def _start(problem: Problem, warm_start: WarmStart | None) -> Array | None:
@@ -135,7 +159,7 @@ def _start(problem: Problem, warm_start: WarmStart | None) -> Array | None:
     return start if start.any() else None
 
 
-def _run(problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None) -> SolverResult:
+def _run(problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None, proof_effort: float) -> SolverResult:
     start = _start(problem, warm)
     if settings.solver == "cvxpy":
         return _reference(problem, control, start)
@@ -144,10 +168,7 @@ def _run(problem: Problem, settings: SolverOptions, control: Control, warm: Warm
     if raw and form.formulas and not form.region.empty:
         return _raw_adm(form, settings, control, start)
     entering = warm._entering if isinstance(warm, Solution) else ()
-    result = DefaultSolver(settings, control, entering=entering).solve(form, start)
-    if settings.thorough and result.local and not result.proved_infeasible and not control.stopped:
-        return _with_mip(problem, result, control)
-    return result
+    return DefaultSolver(settings, control, proof_effort=proof_effort, entering=entering).solve(form, start)
 
 
 def _raw_adm(
@@ -175,27 +196,7 @@ def _reference(problem: Problem, control: Control, start: Array | None) -> Solve
     return solve_reference(problem, control, start)
 
 
-def _with_mip(problem: Problem, found: SolverResult, control: Control) -> SolverResult:
-    """Start the mixed-integer program from the search's answer, and keep the best that either knows."""
-    with control.phase("mip"):
-        mip = _reference(problem, control, _feasible_weights(problem, found))
-    bounds = [each.bound for each in (found, mip) if each.bound is not None]
-    merged = replace(found, bound=max(bounds, default=None), stop=mip.stop)
-    ours, theirs = _feasible_weights(problem, found), _feasible_weights(problem, mip)
-    if theirs is None:
-        return replace(merged, proved_infeasible=ours is None and mip.proved_infeasible)
-    lead = np.inf if ours is None else problem.sense * (problem.objective(ours) - problem.objective(theirs))
-    if lead > 1e-9 * abs(problem.objective(theirs)):
-        return replace(merged, weights=theirs, shadow_prices=mip.shadow_prices)
-    return merged
-
-
-def _feasible_weights(problem: Problem, result: SolverResult) -> Array | None:
-    fits = result.weights is not None and problem.violation(result.weights) <= TOLERANCE
-    return result.weights if fits else None
-
-
-def _assess(problem: Problem, settings: SolverOptions, control: Control, result: SolverResult) -> Solution:
+def _assess(problem: Problem, settings: SolverOptions, control: Control, result: SolverResult, proof_effort: float = 1.0) -> Solution:
     prices = {limit: problem.sense * price + 0.0 for limit, price in result.shadow_prices.items()}
     figures = None if result.weights is None else Figures.of(problem, result.weights, prices)
     status = _status(problem, result, figures)
@@ -204,9 +205,9 @@ def _assess(problem: Problem, settings: SolverOptions, control: Control, result:
     if figures is None or status in (Status.INFEASIBLE, Status.NOT_FOUND):
         figures, nearest, bound = None, figures, None
         if not control.stopped:
-            solver = DefaultSolver(SolverOptions(seed=settings.seed), control, effort=0.5)
+            solver = DefaultSolver(SolverOptions(seed=settings.seed), control, 0.5, proof_effort)
             with control.aside("diagnosis"):
-                conflicts = find_conflicts(problem, solver, result.weights if result.local else None)
+                conflicts = find_conflicts(problem, solver, result)
     stop = control.interrupted or result.stop
     if figures is None:
         message = wording.describe_failure(problem, status, stop, conflicts, nearest)

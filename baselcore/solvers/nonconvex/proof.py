@@ -131,7 +131,8 @@ class Proof:
         self.offer(candidate)
         if polish or candidate.feasible:
             self.work += _POLISH_WORK
-            self.offer(descend(self._polisher, candidate, recorded=False))
+            with self.control.aside("proof"):
+                self.offer(descend(self._polisher, candidate))
 
     def _report(self, phase: str | None = None) -> None:
         sense = self.form.region.problem.sense

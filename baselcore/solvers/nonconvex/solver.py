@@ -1,0 +1,184 @@
+"""The default solver for a problem that holds VaR.
+
+1. A convex approximation and the ADM give starts, and a short local search makes them meet the caps.
+2. Branch and bound improves on the best start, and usually proves the optimum.
+3. If it is slow to, a longer local search looks for a better portfolio, and branch and bound goes on until its
+   allowance is spent. The allowance is an amount of work, so the same input gives the same weights.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from baselcore.model import Stop
+from baselcore.model.limits import TOLERANCE
+from baselcore.risk import Array
+from baselcore.risk.charge import Charge, terms_of
+from baselcore.solvers.admm import TUNED
+from baselcore.solvers.control import SolverResult
+from baselcore.solvers.convex import ConvexSolver, has_feasible, incumbent_of, raise_penalty
+from baselcore.solvers.nonconvex.local_search import anneal, descend
+from baselcore.solvers.nonconvex.pigeonhole import pigeonhole_bound
+from baselcore.solvers.nonconvex.proof import Proof
+from baselcore.solvers.standard_form import StandardForm, is_convex
+from baselcore.solvers.working_set.shadow_prices import shadow_prices
+from baselcore.solvers.working_set.solver import Candidate, WorkingSetSolver
+
+# These trade the local search's time against the quality of its answer. They were chosen by comparing its
+# answers with proved optima, for about two seconds at 350 stocks.
+_LONGER_ADM = replace(TUNED, max_iterations=80, beta=1.0, growth=1.04, max_windows=6)
+_FIRST_ADM = replace(_LONGER_ADM, max_iterations=16, growth=1.15)
+_SIGMA_FACTORS = (0.3, 1.0, 3.0)  # each gives the search a different start
+_CHAINS = 3  # runs of simulated annealing
+_THOROUGH_EFFORT = 6.0
+_WARM_START_EFFORT = 0.2
+
+_PROOF_WORK = 1.4e10  # in the kernels' unit: about four seconds on one core
+_WORK_BEFORE_ANNEALING = 0.5  # the share of that after which the longer local search runs
+_TIME_BEFORE_ANNEALING = 0.3  # or this share of a time limit, if that comes first
+
+
+class NonconvexSolver:
+    """One solve. `effort` scales the work of the local search and of the proof, and `proof_effort` the latter's.
+
+    With a `target`, the solve is a step towards another problem's caps: it ends once the objective reaches the
+    target, and otherwise closes its gap as far as it can.
+    """
+
+    def __init__(
+        self,
+        convex: ConvexSolver,
+        form: StandardForm,
+        effort: float,
+        proof_effort: float,
+        target: float = -math.inf,
+    ) -> None:
+        self.convex, self.options, self.control, self.form = convex, convex.options, convex.control, form
+        self.effort, self.proof_effort, self.target = effort, proof_effort, target
+        self._solver = WorkingSetSolver(form, self.control)
+        self._result = SolverResult()
+        self._starts: list[Candidate] = []
+
+    def solve(self, warm: Array | None = None) -> SolverResult:
+        """Solve the convex approximation, and search from there unless its answer is already optimal.
+
+        If the objective is convex, the approximation is a relaxation. It then gives a lower bound, and its
+        answer is optimal if it meets the caps that were dropped.
+        """
+        solver, is_relaxation = self._solver, all(map(is_convex, self.form.risks))
+        if is_relaxation:
+            result = self.convex.solve(_convex_approximation(self.form), warm)
+        else:
+            with self.control.aside("finish"):
+                approximate = self.convex.solve(_convex_approximation(self.form), warm)
+            result = SolverResult(approximate.weights, proved_infeasible=approximate.proved_infeasible)
+        if result.proved_infeasible or result.weights is None:
+            return result
+        first = solver.offer(solver.evaluate(result.weights))
+        if first.feasible and is_relaxation:
+            return result
+
+        self._result, result.shadow_prices, result.local = result, {}, True
+        effort = self.effort * (1.0 if warm is None else _WARM_START_EFFORT)
+        search_effort = effort * (_THOROUGH_EFFORT if self.options.thorough else 1.0)
+        seeds = [first] if warm is None else [first, solver.evaluate(warm)]
+        if self.form.suits_adm and len(_SIGMA_FACTORS) * effort >= 1:
+            seeds.append(self.convex.adm_start(solver, _FIRST_ADM, result))
+        self._descend(seeds)
+        if has_feasible(solver) or self._find_feasible():
+            self._prove(_PROOF_WORK * effort * self.proof_effort, search_effort)
+        return result
+
+    def _descend(self, seeds: list[Candidate]) -> None:
+        with self.control.phase("finish"):
+            self._starts += [descend(self._solver, seed) for seed in seeds]
+
+    def _find_feasible(self) -> bool:
+        """Minimise the measure of the most violated cap. If that meets the caps, add it to the starts."""
+        form, solver, result = self.form, self._solver, self._result
+        broken = form.caps[int(np.argmax(incumbent_of(solver).excess))]
+        others = replace(form, caps=tuple(cap for cap in form.caps if cap is not broken))
+        others = others.optimising((1.0, broken.limit))
+        with self.control.aside("finish"):
+            if others.convex:
+                least = self.convex.solve(others, None)
+            else:
+                efforts = self.effort, self.proof_effort
+                least = NonconvexSolver(self.convex, others, *efforts, target=broken.limit.bound).solve()
+        if least.weights is not None:
+            self._starts.append(solver.offer(solver.evaluate(least.weights)))
+        if has_feasible(solver):
+            solver.penalty *= 10
+            self._descend([incumbent_of(solver)])
+            return True
+        result.weights, result.bound = incumbent_of(solver).weights, None
+        result.least_usage = {} if least.bound is None else {broken.limit: least.bound}
+        too_low = least.bound is not None and broken.limit.excess(least.bound) > TOLERANCE
+        result.proved_infeasible = least.proved_infeasible or too_low
+        return False
+
+    def _prove(self, work: float, search_effort: float) -> None:
+        options, control, result = self.options, self.control, self._result
+        gap = (options.gap or 0.0) if self.target == -math.inf else 0.0
+        proof = Proof(self.form, control, incumbent_of(self._solver), result.bound, gap, self.target)
+        for start in self._starts:
+            proof.offer(start)
+
+        def spent() -> float:
+            return control.share_of_time if options.searches_until_time_limit else proof.work / work
+
+        def annealing_is_due() -> bool:
+            return proof.work > _WORK_BEFORE_ANNEALING * work or control.share_of_time > _TIME_BEFORE_ANNEALING
+
+        with control.phase("proof"):
+            proof.run(spent, annealing_is_due)
+        if not (proof.closed or control.stopped):
+            with control.aside("finish"):
+                point = self._anneal(search_effort)
+            proof.offer(incumbent_of(self._solver))
+            proof.offer(point)
+            with control.phase("proof"):
+                proof.run(spent)
+        self._conclude(proof)
+
+    def _anneal(self, effort: float) -> Candidate:
+        """Get more starts from the ADM. Anneal from the best few, and then once more from the incumbent."""
+        solver = self._solver
+        for at in range(int(len(_SIGMA_FACTORS) * effort) if self.form.suits_adm else 0):
+            factor = _SIGMA_FACTORS[at % len(_SIGMA_FACTORS)] * 1.3 ** (at // len(_SIGMA_FACTORS))
+            settings = replace(_LONGER_ADM, sigma_factor=factor)
+            self._descend([self.convex.adm_start(solver, settings, self._result, recorded=False)])
+        rng, stocks = np.random.default_rng(self.options.seed), len(self.form.region.origin)
+        chains = math.ceil(_CHAINS * effort)
+        work = effort * min(850, 450 + 11 * stocks) / (chains + 1)
+        ranked = sorted((start for start in self._starts if start.duals), key=solver.merit)
+        for start in (ranked * chains)[:chains]:
+            anneal(solver, start, work, rng)
+        anneal(solver, descend(solver, incumbent_of(solver)), work, rng)
+        point = descend(solver, incumbent_of(solver))
+        while not point.feasible and raise_penalty(solver):
+            point = descend(solver, incumbent_of(solver))
+        return point
+
+    def _conclude(self, proof: Proof) -> None:
+        result, best = self._result, proof.best
+        result.weights, result.stop = best.weights, Stop.CONVERGED if proof.closed else Stop.ITERATIONS
+        if best.duals:
+            result.shadow_prices = shadow_prices(self.form, best.weights, best.duals)
+        if proof.bound > -math.inf:
+            result.bound = proof.bound
+        elif not proof.closed:
+            with self.control.aside("proof"):
+                result.bound = pigeonhole_bound(self.form, best.weights, self.control)
+
+
+def _convex_approximation(form: StandardForm) -> StandardForm:
+    """Drop the caps that hold VaR, and replace VaR by CVaR in the objective."""
+    risks = tuple(
+        risk
+        if is_convex(risk)
+        else Charge(tuple(replace(term, tail=replace(term.tail, averaged=True)) for term in terms_of(risk)))
+        for risk in form.risks
+    )
+    return replace(form, risks=risks, caps=tuple(cap for cap in form.caps if is_convex(cap.formula)))
