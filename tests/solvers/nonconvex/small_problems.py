@@ -44,7 +44,7 @@ def market(seed, stocks, window, windows, **settings):
     elif kind == "twins":
         values[:, 1] = values[:, 0]
     elif kind == "gains":  # VaR is negative
-        values += 0.03
+        values = values / 10 + 0.003
     elif kind == "cash":
         values[:, 0] = 1e-4 * (seed % 4)
     elif kind == "crash":  # in the newest window alone, so that the other side of the max decides
