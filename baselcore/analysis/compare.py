@@ -188,7 +188,7 @@ def verdict(result: Comparison, one: str, other: str) -> str:
 def timed(study: Study, problem: Problem, solver: str) -> Solution:
     """Run one solver, leaving out of its time the costs that a process pays once, such as imports."""
     _warm_up(solver)
-    return attempt(study.replace(solver=solver), problem)
+    return attempt(study.replace(solver=solver), problem, proof_effort=1.0)
 
 
 def checked_solvers(solvers: Sequence[str]) -> tuple[str, ...]:

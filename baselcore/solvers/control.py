@@ -127,7 +127,9 @@ class Control:
     ) -> None:
         """Note a step. `objective` is as reported, so a return is not negated."""
         traced = weights.copy() if weights is not None and len(weights) <= _MAX_TRACED_ASSETS else None
-        self._publish(Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced))
+        self._publish(
+            Iteration(self.current, self.elapsed, objective, max(violation, 0.0), *residuals, traced)
+        )
 
     def record_proof(self, objective: float, weights: Array, bound: float | None, phase: str | None) -> None:
         """Note a step of branch and bound. `progress` also gets the best weights, however many there are."""

@@ -29,8 +29,7 @@ def find_conflicts(problem: Problem, solver: DefaultSolver, failed: SolverResult
         each for each in problem.limits if each not in by_stock or len(by_stock) <= _MAX_SINGLE_STOCKS
     ]
     alone = [
-        _from_nearest_miss(problem, limit, failed) or _relaxed(problem, limit, solver)
-        for limit in candidates
+        _from_nearest_miss(problem, limit, failed) or _relaxed(problem, limit, solver) for limit in candidates
     ]
     return tuple(conflict for conflict in alone if conflict) or _together(problem, solver)
 

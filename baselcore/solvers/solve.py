@@ -159,7 +159,9 @@ def _start(problem: Problem, warm_start: WarmStart | None) -> Array | None:
     return start if start.any() else None
 
 
-def _run(problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None, proof_effort: float) -> SolverResult:
+def _run(
+    problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None, proof_effort: float
+) -> SolverResult:
     start = _start(problem, warm)
     if settings.solver == "cvxpy":
         return _reference(problem, control, start)
@@ -196,7 +198,13 @@ def _reference(problem: Problem, control: Control, start: Array | None) -> Solve
     return solve_reference(problem, control, start)
 
 
-def _assess(problem: Problem, settings: SolverOptions, control: Control, result: SolverResult, proof_effort: float = 1.0) -> Solution:
+def _assess(
+    problem: Problem,
+    settings: SolverOptions,
+    control: Control,
+    result: SolverResult,
+    proof_effort: float = 1.0,
+) -> Solution:
     prices = {limit: problem.sense * price + 0.0 for limit, price in result.shadow_prices.items()}
     figures = None if result.weights is None else Figures.of(problem, result.weights, prices)
     status = _status(problem, result, figures)

@@ -52,19 +52,20 @@ def test_a_var_cap_is_infeasible_only_with_proof():
     least = bc.solve(bc.Problem(market, rule), "cvxpy").objective
     near, far = (bc.Problem(market, CVAR, caps=[bc.Cap(rule, share * least)]) for share in (0.995, 0.1))
     missed = bc.solve(near)
-    assert missed.status == "not_found" and "may exist" in missed.message
+    assert missed.status == "infeasible" and missed.conflicts[0].proved
     assert missed.nearest.capital == missed.least_capital == pytest.approx(least, rel=1e-6)
     assert bc.solve(near.with_limit(near.limits[0], missed.conflicts[0].workable)).meets_limits
-    assert bc.solve(far).status == bc.solve(near, thorough=True).status == "infeasible"
+    assert bc.solve(far).status == "infeasible"
 
 
-def test_a_slack_var_cap_is_proved_optimal_and_a_binding_one_is_bounded():
+def test_a_slack_var_cap_needs_no_search_and_a_binding_one_does():
     market, rule = scenarios(), bc.Basel25(0.94)
-    assert bc.solve(binding(market, bc.Variance(), rule, share=1.1)).status == "optimal"
+    slack = bc.solve(binding(market, bc.Variance(), rule, share=1.1))
+    assert slack.status == "optimal" and "proof" not in slack.phases
     problem = binding(market, bc.Variance(), rule, share=0.2)
     solution, free = bc.solve(problem), bc.solve(replace(problem, caps=()))
-    assert solution.status == "feasible" and solution.local
-    assert solution.bound == pytest.approx(free.objective) and solution.bound < solution.objective
+    assert solution.status == "optimal" and solution.local
+    assert solution.bound > 1.0001 * free.objective
 
 
 def test_floors_that_add_up_to_too_much_get_the_arithmetic():

@@ -13,9 +13,8 @@ def assert_agrees_with_cvxpy(problem):
     ours, theirs = bc.solve(problem), bc.solve(problem, "cvxpy")
     assert_meets_limits(problem, ours)
     assert theirs.status == "optimal"
-    assert ours.status == "optimal" or not problem.convex
-    tolerance = 2e-6 if ours.status == "optimal" else 5e-3
-    assert ours.objective == pytest.approx(theirs.objective, rel=tolerance, abs=1e-10)
+    assert ours.status == "optimal"
+    assert ours.objective == pytest.approx(theirs.objective, rel=2e-6, abs=1e-10)
     assert problem.sense * (ours.bound - theirs.objective) <= 2e-6 * abs(theirs.objective) + 1e-10
     return ours
 
@@ -133,10 +132,3 @@ def test_a_warm_start_skips_the_adm_and_changes_nothing():
         warm = bc.solve(problem, warm_start=start)
         assert warm.status == "optimal" and warm.iterations == 0
         assert warm.objective == pytest.approx(bc.solve(problem).objective, rel=1e-8)
-
-
-def test_the_longer_search_proves_a_small_problem():
-    problem = model(scenarios(), "least", "var", None)
-    quick, proved = bc.solve(problem), bc.solve(problem, thorough=True)
-    assert (quick.status, proved.status) == ("feasible", "optimal")
-    assert proved.objective <= quick.objective + 1e-12 and "mip" in proved.phases

@@ -35,22 +35,22 @@ def test_convex_cases_and_slack_caps_are_optimal(cases, name):
             assert solution.objective == pytest.approx(case["value"], rel=1e-6), case["name"]
 
 
-def test_small_non_convex_cases_reach_the_proved_optimum(cases):
-    errors = []
-    for case, problem in cases("small"):
-        if not problem.convex:
-            solution = bc.solve(problem)
-            errors.append(problem.sense * (solution.objective / case["value"] - 1))
-            assert problem.sense * (solution.bound - case["value"]) <= 1e-9
-    assert min(errors) > -1e-6 and max(errors) < 0.005
-    assert sum(error < 1e-6 for error in errors) >= 0.8 * len(errors)
+@pytest.mark.parametrize(("name", "count"), [("small", 16), ("proved", 12)])
+def test_cases_with_var_are_proved_optimal(cases, name, count):
+    with_var = [(case, problem) for case, problem in cases(name) if not problem.convex]
+    assert len(with_var) == count
+    for case, problem in with_var:
+        solution = bc.solve(problem)
+        assert solution.status == "optimal", case["name"]
+        assert solution.objective == pytest.approx(case["value"], rel=1e-6), case["name"]
 
 
-def test_large_non_convex_cases_come_near_the_best_found(cases):
+def test_large_cases_that_only_had_a_best_found_are_proved_no_worse(cases):
     searched = [(case, problem) for case, problem in cases("large") if case["proof"] == "best found"]
     assert len(searched) == 8
     for case, problem in searched:
-        assert bc.solve(problem).objective <= 1.005 * case["value"], case["name"]
+        solution = bc.solve(problem)
+        assert solution.status == "optimal" and solution.objective <= 1.000001 * case["value"], case["name"]
 
 
 @pytest.mark.parametrize("risk", ["variance", "cvar"])

@@ -117,8 +117,12 @@ class BranchAndBound:
         """Advance the side pass. Each is meant to take two or three times the work of the one before."""
         main, before = self._main, self.bound
         if self._side is None:
-            floor = self._scaled(self.bound) if self.bound > -math.inf else main.cutoff - _FIRST_GAP - self._rise
-            self._rise = min(self._rise, max(main.cutoff - floor, _LEAST_RISE) / (1 if self._last_side_work else 3))
+            floor = (
+                self._scaled(self.bound) if self.bound > -math.inf else main.cutoff - _FIRST_GAP - self._rise
+            )
+            self._rise = min(
+                self._rise, max(main.cutoff - floor, _LEAST_RISE) / (1 if self._last_side_work else 3)
+            )
             nodes, least = ([self._root], math.inf) if main.failed else ([*main.nodes], main.least)
             self._side = _Pass(min(floor + self._rise, main.cutoff), nodes, least)
             self._side_deadline = 4 * max(self._last_side_work, _STEP_WORK)

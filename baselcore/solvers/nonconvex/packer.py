@@ -69,7 +69,9 @@ class Packer:
         become forced, which makes cores smaller, and so the packing starts again.
         """
         while True:
-            self._packing = self._packing._replace(marks=node.marks.copy(), budgets=node.budgets, priority=priority)
+            self._packing = self._packing._replace(
+                marks=node.marks.copy(), budgets=node.budgets, priority=priority
+            )
             status = self._pack_with_cuts(exact=priority.min() >= 0)
             if status != NO_MORE_CORES or (forced := self._forced_by_count(node)) is None:
                 return status, replace(node, basis=self._start.members[: self._start.size[0]].copy())

@@ -83,7 +83,9 @@ class Relaxation:
             entries[first_side - lp.first_fixed :][: len(weights)] = weights
             lp.matrix[lp.first_fixed : self._first_tangent, column] = entries
             lp.transposed[column, lp.first_fixed : self._first_tangent] = entries
-            lp.lower[column], lp.upper[column] = (-reach, reach) if group.parent == NO_GROUP else (0, 2 * reach)
+            lp.lower[column], lp.upper[column] = (
+                (-reach, reach) if group.parent == NO_GROUP else (0, 2 * reach)
+            )
             lp.perturbed_cost[column] = self._noise[column] / max(2 * reach, 1)
             lp.parent[at], lp.term[at], lp.share[at] = group.parent, group.term, weights.max()
         self.groups, self.lp = groups, lp._replace(columns=lp.first_level + len(groups))

@@ -129,7 +129,9 @@ class NonconvexSolver:
             return control.share_of_time if options.searches_until_time_limit else proof.work / work
 
         def annealing_is_due() -> bool:
-            return proof.work > _WORK_BEFORE_ANNEALING * work or control.share_of_time > _TIME_BEFORE_ANNEALING
+            return (
+                proof.work > _WORK_BEFORE_ANNEALING * work or control.share_of_time > _TIME_BEFORE_ANNEALING
+            )
 
         with control.phase("proof"):
             proof.run(spent, annealing_is_due)

@@ -36,7 +36,9 @@ def market(seed, stocks, window, windows, **settings):
     """Heavy-tailed returns. The seed also chooses what is awkward about them."""
     rng, kind = np.random.default_rng(seed), MARKETS[seed % len(MARKETS)]
     days = 2 * (window + windows - 1)
-    values = 0.01 * (rng.standard_t(3, (days, 1)) * rng.uniform(0, 1, stocks) + rng.standard_t(3, (days, stocks)))
+    values = 0.01 * (
+        rng.standard_t(3, (days, 1)) * rng.uniform(0, 1, stocks) + rng.standard_t(3, (days, stocks))
+    )
     values += rng.normal(0.002, 0.002, stocks)
     if kind == "ties":
         values = values.round(2)

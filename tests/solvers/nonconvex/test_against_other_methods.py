@@ -1,5 +1,6 @@
 """Proofs against three methods that share nothing with them: enumeration, a fine grid, and cvxpy."""
 
+import math
 from itertools import combinations
 
 import numpy as np
@@ -15,14 +16,14 @@ def tolerance(problem, value):
     return 1e-6 * max(abs(value), problem.least_size(problem.minimize))
 
 
-def least_var_by_enumeration(losses, exceedances, floor):
+def least_var_by_enumeration(losses, alpha, floor):
     """Solve a linear program for every choice of the days that exceed VaR."""
     days, stocks = losses.shape
     rows, level = np.column_stack([losses, -np.ones(days)]), np.eye(stocks + 1)[-1]
     bounds = [(floor, None)] * stocks + [(None, None)]
     return min(
         linprog(level, rows[list(kept)], np.zeros(len(kept)), [1 - level], [1], bounds).fun
-        for kept in combinations(range(days), days - exceedances)
+        for kept in combinations(range(days), math.ceil(alpha * days))
     )
 
 
@@ -30,7 +31,7 @@ def least_var_by_enumeration(losses, exceedances, floor):
 def test_least_var_matches_enumeration(seed):
     scenarios, floor = small.market(seed, 3 + seed % 5, window=5, windows=1), -0.5 * (seed % 7 < 3)
     problem = bc.Problem(scenarios, bc.VaR(0.8), mandate=bc.Mandate(min_weight=floor))
-    least = least_var_by_enumeration(-100 * scenarios.sample.returns, 2, floor) / 100
+    least = least_var_by_enumeration(-100 * scenarios.sample.returns, 0.8, floor) / 100
     search, bounds = small.search_from(problem, np.eye(len(scenarios.mean))[-1])
     assert search.objective == pytest.approx(least, abs=tolerance(problem, least))
     assert least - tolerance(problem, least) <= search.bound == max(bounds) <= least + 1e-12
@@ -93,7 +94,9 @@ def test_no_portfolio_on_a_grid_beats_a_proof(seed):
 def test_every_model_and_mandate_matches_the_mixed_integer_program(seed):
     scenarios = small.market(seed, 4 + seed % 4, window=12, windows=3)
     model = small.MODELS[seed % len(small.MODELS)]
-    problem = small.problem(seed, scenarios, model, (0.9, 0.8)[seed // 11 % 2], 0.9, **small.mandate(seed, scenarios))
+    problem = small.problem(
+        seed, scenarios, model, (0.9, 0.8)[seed // 11 % 2], 0.9, **small.mandate(seed, scenarios)
+    )
     ours, theirs = bc.solve(problem), bc.solve(problem, "cvxpy")
     assert ours.status in ("optimal", "infeasible")
     assert ours.meets_limits == theirs.meets_limits

@@ -6,7 +6,6 @@ that is below the cut-off. So such a point spends at least one exceedance on eac
 
 import math
 
-from baselcore.risk import Array
 from baselcore.solvers.nonconvex.arrays import (
     FAILED,
     FORCED,
@@ -20,7 +19,6 @@ from baselcore.solvers.nonconvex.arrays import (
     Packing,
     Workspace,
 )
-from baselcore.solvers.nonconvex.kernels import dual_simplex
 from baselcore.solvers.nonconvex.kernels.certificate import certified_bound
 from baselcore.solvers.nonconvex.kernels.compiler import entry_point, kernel
 from baselcore.solvers.nonconvex.kernels.dual_simplex import CUT_OFF, OPTIMAL
@@ -33,7 +31,13 @@ _MOST_ATTEMPTS = 3
 
 @entry_point
 def pack_cores(
-    lp: LinearProgram, start: Basis, basis: Basis, space: Workspace, packing: Packing, cutoff: float, found: int
+    lp: LinearProgram,
+    start: Basis,
+    basis: Basis,
+    space: Workspace,
+    packing: Packing,
+    cutoff: float,
+    found: int,
 ) -> tuple[int, int, float]:
     """Number disjoint cores in `packing.marks`, until they prune the node or there are no more.
 
@@ -53,7 +57,9 @@ def pack_cores(
             bound = _certify(lp, current, space) if status == CUT_OFF else -math.inf
             if not bound >= cutoff - SHORTFALL and attempts < _MOST_ATTEMPTS:
                 attempts += 1
-                factorise(lp, current, space)  # the usual cause is rounding that has built up over many pivots
+                factorise(
+                    lp, current, space
+                )  # the usual cause is rounding that has built up over many pivots
                 continue
             if not (bound >= cutoff - SHORTFALL and _mark_core(lp, current, packing, found + 1)):
                 return FAILED, found, least
@@ -70,7 +76,9 @@ def _certify(lp: LinearProgram, basis: Basis, space: Workspace) -> float:
         if basis.members[i, 1] != NO_GROUP and basis.duals[i] < _NEGLIGIBLE_DUAL:
             basis.duals[i] = 0.0
     space.work[0] += (2 * basis.size[0] + 20) * lp.columns
-    return certified_bound(lp, basis.members, basis.duals, basis.size[0], space.checked_costs, space.magnitudes)
+    return certified_bound(
+        lp, basis.members, basis.duals, basis.size[0], space.checked_costs, space.magnitudes
+    )
 
 
 @kernel

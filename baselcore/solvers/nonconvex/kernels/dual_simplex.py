@@ -234,6 +234,10 @@ def _remove(basis: Basis, row: int, column: int) -> None:
         inverse[column, i] = inverse[last, i]
     for b in range(last):
         inverse[b, row] = inverse[b, last]
-    members[row, 0], members[row, 1], members[column, 2] = members[last, 0], members[last, 1], members[last, 2]
+    members[row, 0], members[row, 1], members[column, 2] = (
+        members[last, 0],
+        members[last, 1],
+        members[last, 2],
+    )
     basis.duals[row] = basis.duals[last]
     basis.size[0] = last

@@ -1,7 +1,15 @@
 """Solve a node's linear program by adding violated rows one at a time, so that few days are ever used."""
 
 from baselcore.risk import Array
-from baselcore.solvers.nonconvex.arrays import FORCED, FREE, NO_GROUP, Basis, LinearProgram, Packing, Workspace
+from baselcore.solvers.nonconvex.arrays import (
+    FORCED,
+    FREE,
+    NO_GROUP,
+    Basis,
+    LinearProgram,
+    Packing,
+    Workspace,
+)
 from baselcore.solvers.nonconvex.kernels import dual_simplex
 from baselcore.solvers.nonconvex.kernels.compiler import kernel
 from baselcore.solvers.nonconvex.kernels.dual_simplex import FEASIBILITY, OPTIMAL, STUCK
@@ -73,7 +81,9 @@ def _violated_row(
 
 
 @kernel
-def _compute_activity(lp: LinearProgram, x: Array, space: Workspace, nonzero: int, first: int, activity: Array) -> None:
+def _compute_activity(
+    lp: LinearProgram, x: Array, space: Workspace, nonzero: int, first: int, activity: Array
+) -> None:
     """Fill `activity` with the left side less the right side of the rows from `first`, without any level."""
     rhs = lp.rhs[first:]
     for i in range(len(activity)):

@@ -5,7 +5,13 @@ A node stores only that list. Inverting it afresh also removes the rounding erro
 
 from baselcore.solvers.nonconvex.arrays import Basis, LinearProgram, Workspace
 from baselcore.solvers.nonconvex.kernels.compiler import kernel
-from baselcore.solvers.nonconvex.kernels.dual_simplex import NO_COLUMN, add_row, coefficient, find_support, level
+from baselcore.solvers.nonconvex.kernels.dual_simplex import (
+    NO_COLUMN,
+    add_row,
+    coefficient,
+    find_support,
+    level,
+)
 
 _SINGULAR = 1e-11  # a basis with no larger pivot is given up, and the solve starts from nothing
 _ROUNDED_ZERO = 1e-10  # a dual no more negative than this is taken for zero
