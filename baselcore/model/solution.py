@@ -58,7 +58,7 @@ class Iteration:
     """One step of a solve. The residuals are the ADM's, and None in other phases.
 
     `weights` are kept for problems of at most ten assets, so that a path can be drawn. In the phase
-    `proof`, `bound` is the bound proved so far, and `progress` is given the best weights whatever their number.
+    `proof`, `bound` is the bound proved so far, and `progress` always gets the best weights.
     """
 
     phase: str

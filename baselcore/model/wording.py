@@ -29,7 +29,7 @@ def describe_portfolio(
 
 
 def describe_gap(objective: float, bound: float | None) -> str | None:
-    """Return words such as "within 1.2% of the best possible", or None if the bound is too far to say much."""
+    """Return words such as "within 1.2% of the best possible", or None if the gap is 100% or more."""
     if bound is None or not abs(objective - bound) < abs(objective):
         return None
     percent = 100 * abs(objective - bound) / abs(objective)

@@ -12,7 +12,7 @@ from baselcore.solvers.standard_form import StandardForm
 
 @dataclass(frozen=True)
 class DefaultSolver:
-    """With VaR, `effort` scales the work of the local search and of the proof, and `proof_effort` the latter's.
+    """With VaR, `effort` scales all the work of a search, and `proof_effort` the work of its proof.
 
     `entering` is a warm start's `likely_to_enter`.
     """

@@ -38,17 +38,17 @@ class SolverOptions(Settings):
         ge=0,
         le=1,
         title="Gap to reach",
-        description="Where VaR makes the problem non-convex: search until the portfolio is proved to be within "
-        "this share of the best possible, or the time limit is reached. By default the search does a fixed "
-        "amount of work, about 5 seconds.",
+        description="Where VaR makes the problem non-convex: search until the portfolio is proved to be "
+        "within this share of the best possible, or the time limit is reached. By default the search does a "
+        "fixed amount of work, about 5 seconds.",
     )
     time_limit: float | None = Field(
         default=None,
         gt=0,
         title="Time limit, seconds",
-        description="After it, the best portfolio so far is returned. A search for a VaR optimum goes on until "
-        f"then, unless it is proved. By default {MIP_SECONDS:g} for cvxpy, the longer search and a gap, and none "
-        "otherwise.",
+        description="After it, the best portfolio so far is returned. A search for a VaR optimum goes on "
+        f"until then, unless it is proved. By default {MIP_SECONDS:g} for cvxpy, the longer search and a "
+        "gap, and none otherwise.",
     )
     seed: int = Field(
         default=0, ge=0, title="Seed", description="The same input and seed give the same weights."

@@ -134,7 +134,7 @@ def solve(
 
 
 def solution_so_far(problem: Problem, step: Iteration) -> Solution:
-    """Return the solution of a search that was cancelled at a `step` of its proof, from that step's weights."""
+    """Return the solution of a search that was cancelled at a `step` of its proof."""
     control = Control(cancel=lambda: True)
     bound = None if step.bound is None else problem.sense * step.bound
     result = SolverResult(step.weights, bound, stop=Stop.CANCELLED, local=True)

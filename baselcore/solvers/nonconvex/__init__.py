@@ -1,1 +1,1 @@
-"""Problems that hold VaR: a local search finds a portfolio, and branch and bound improves it and proves it."""
+"""Problems that hold VaR: a local search finds a portfolio, and branch and bound proves the best."""

@@ -51,7 +51,7 @@ class LinearProgram(NamedTuple):
     term: Array
     """Each group's VaR term."""
     share: Array
-    """How much each group's level counts in its term. The search looks first at the groups that count most."""
+    """How much each group's level counts in its term. A violated day's row is weighted by it."""
     term_rows: Array
     """For each term: its first day's row, the end of its likeliest days' rows, and the end of all of them."""
     first_fixed: int
@@ -72,18 +72,20 @@ class Basis(NamedTuple):
     x: Array
     reduced_costs: Array
     direction: Array
-    """The way that each column can move: 1 from its lower bound, -1 from its upper bound, 0 if it is basic."""
+    """Each column's way to move: 1 from its lower bound, -1 from its upper bound, 0 if it is basic."""
     objective: Array
 
     @classmethod
     def allocate(cls, most_rows: int, columns: int) -> Self:
         return cls(
-            np.zeros(1, np.int64),
-            np.zeros((most_rows, 3), np.int64),
-            np.zeros((most_rows, most_rows)),
-            np.zeros(most_rows),
-            *np.zeros((3, columns)),
-            np.zeros(1),
+            size=np.zeros(1, np.int64),
+            members=np.zeros((most_rows, 3), np.int64),
+            inverse=np.zeros((most_rows, most_rows)),
+            duals=np.zeros(most_rows),
+            x=np.zeros(columns),
+            reduced_costs=np.zeros(columns),
+            direction=np.zeros(columns),
+            objective=np.zeros(1),
         )
 
 
@@ -140,11 +142,13 @@ class Workspace(NamedTuple):
     @classmethod
     def allocate(cls, most_rows: int, rows: int, columns: int) -> Self:
         return cls(
-            np.zeros(columns),
-            *np.zeros((2, most_rows)),
-            np.zeros(columns, np.int64),
-            np.zeros(rows),
-            np.zeros((8 * most_rows + 400, 2), np.int64),
-            *np.zeros((2, columns)),
-            np.zeros(1),
+            pivot_row=np.zeros(columns),
+            row_multipliers=np.zeros(most_rows),
+            pivot_column=np.zeros(most_rows),
+            support=np.zeros(columns, np.int64),
+            activity=np.zeros(rows),
+            working_rows=np.zeros((8 * most_rows + 400, 2), np.int64),
+            checked_costs=np.zeros(columns),
+            magnitudes=np.zeros(columns),
+            work=np.zeros(1),
         )

@@ -31,7 +31,7 @@ def kernels_digest() -> str:
 
 
 def is_compiled() -> bool:
-    """Return whether the kernels are in this process or in one of numba's folders, so that they load quickly."""
+    """Return whether the kernels are in this process, or in one of the folders where numba keeps them."""
     if load_kernels.cache_info().currsize:
         return True
     chosen = os.environ.get("NUMBA_CACHE_DIR")
@@ -41,7 +41,7 @@ def is_compiled() -> bool:
 
 @cache
 def load_kernels() -> None:
-    """Load the kernels by solving a problem with one stock and two days. Says so if it has to compile them."""
+    """Load the kernels by solving a problem with one stock and two days. Warns if it must compile them."""
     if not is_compiled():
         logging.getLogger("baselcore").warning(COMPILING)
     from baselcore.solvers.nonconvex.branch_and_bound import BranchAndBound

@@ -80,7 +80,7 @@ class Proof:
             self._search.offer(self.form.region.amounts_of(candidate.weights))
 
     def run(self, spent: Callable[[], float], pause: Callable[[], bool] = lambda: False) -> None:
-        """Search until it is done or `pause` says so. `spent` gives the share of the allowance that is used."""
+        """Search until it is done or `pause` says so. `spent` gives the share of its allowance used."""
         while self._forms and not (self.closed or self.control.stopped or spent() >= 1 or pause()):
             if (search := self._search) is None:
                 self._begin()
@@ -117,7 +117,7 @@ class Proof:
             self._search = BranchAndBound(program, start, self.bound, self._gap * (len(self._forms) == 1))
 
     def _add_period(self, search: "BranchAndBound") -> None:
-        """Start again if the search's best point is worse in a stress period that it left out, or else end."""
+        """Start again if the search's best point is worse in a stress period that it left out, or end."""
         periods = any(term.exceedances and term.windows.periods > 1 for term in self.form.terms)
         self._portfolios.append(self._weights(search.best))
         self._search = None

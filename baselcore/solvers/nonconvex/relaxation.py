@@ -43,13 +43,13 @@ class VarRows(NamedTuple):
 
 
 class Relaxation:
-    """The linear program for the points that are better than `start`, whose objective is divided by `size`."""
+    """The linear program for the points that are better than `start`. Its objective is divided by `size`."""
 
     def __init__(self, program: VarProgram, start: Array, size: float) -> None:
         self.program, self.size, self.width = program, size, len(start)
         owned: list[tuple[Term, float, int | None]] = [(term, size, None) for term in program.terms]
         owned += [(term, cap.size, at) for at, cap in enumerate(program.caps) for term in cap.terms]
-        self.slots = [Slot(term, self.width + at, *rest) for at, (term, *rest) in enumerate(owned)]
+        self.slots = [Slot(term, self.width + at, unit, cap) for at, (term, unit, cap) in enumerate(owned)]
         self.convex = [(slot, slot.term) for slot in self.slots if isinstance(slot.term, ConvexTerm)]
         self.var: list[VarRows] = []
         self.groups: tuple[Group, ...] = ()
@@ -131,18 +131,23 @@ class Relaxation:
         columns = first_level + groups
         self._noise = np.random.default_rng(0).uniform(1, 2, columns) * _PERTURBATION / max(columns, 100)
         return LinearProgram(
-            np.zeros((rows, columns)),
-            np.zeros((columns, rows)),
-            *np.zeros((2, rows)),
-            *np.zeros((4, columns)),
-            *np.zeros((2, groups), np.int64),
-            np.zeros(groups),
-            np.zeros((len(terms), 3), np.int64),
-            first_fixed,
-            self._first_tangent,
-            first_level,
-            first_level,
-        )  # fmt: skip
+            matrix=np.zeros((rows, columns)),
+            transposed=np.zeros((columns, rows)),
+            rhs=np.zeros(rows),
+            last_used=np.zeros(rows),
+            cost=np.zeros(columns),
+            perturbed_cost=np.zeros(columns),
+            lower=np.zeros(columns),
+            upper=np.zeros(columns),
+            parent=np.zeros(groups, np.int64),
+            term=np.zeros(groups, np.int64),
+            share=np.zeros(groups),
+            term_rows=np.zeros((len(terms), 3), np.int64),
+            first_fixed=first_fixed,
+            rows=self._first_tangent,
+            first_level=first_level,
+            columns=first_level,
+        )
 
     def _write_days(self, start: Array) -> None:
         lp, row = self.lp, 0

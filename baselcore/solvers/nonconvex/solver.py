@@ -2,8 +2,8 @@
 
 1. A convex approximation and the ADM give starts, and a short local search makes them meet the caps.
 2. Branch and bound improves on the best start, and usually proves the optimum.
-3. If it is slow to, a longer local search looks for a better portfolio, and branch and bound goes on until its
-   allowance is spent. The allowance is an amount of work, so the same input gives the same weights.
+3. If it is slow to, a longer local search looks for a better portfolio, and branch and bound goes on until
+   its allowance is spent. That is an amount of work, so the same input gives the same weights.
 """
 
 import math
@@ -40,10 +40,10 @@ _TIME_BEFORE_ANNEALING = 0.3  # or this share of a time limit, if that comes fir
 
 
 class NonconvexSolver:
-    """One solve. `effort` scales the work of the local search and of the proof, and `proof_effort` the latter's.
+    """One solve. `effort` scales all its work, and `proof_effort` the work of its proof.
 
-    With a `target`, the solve is a step towards another problem's caps: it ends once the objective reaches the
-    target, and otherwise closes its gap as far as it can.
+    With a `target`, the solve is a step towards another problem's caps: it ends once the objective reaches
+    the target, and otherwise closes its gap as far as it can.
     """
 
     def __init__(

@@ -94,7 +94,7 @@ def problem(seed, scenarios, model, alpha, sample_alpha, **common):
 
 
 def search_from(problem, weights):
-    """Run branch and bound alone to its end, from a poor start. Return it, and every bound that it claimed."""
+    """Run branch and bound alone to its end, from a poor start. Return it, and each bound it claimed."""
     form = StandardForm.of(problem)
     search, bounds = BranchAndBound(to_var_program(form, [weights]), form.region.amounts_of(weights)), []
     while not search.finished:

@@ -5,8 +5,8 @@ For multipliers y >= 0 on some rows A x <= b, every x between its bounds that me
     c'x  >=  c'x + y'(A x - b)  >=  -y'b + the sum over j of min(r_j lower_j, r_j upper_j),   r = c + A'y.
 
 This holds whatever produced y. The check reads the program's own data, with the unperturbed cost, and calls
-none of the simplex method's code. It is compiled with strict floating-point arithmetic, and subtracts a bound on
-its own rounding errors. So an error in the simplex method can only make the result too low.
+none of the simplex method's code. It is compiled with strict floating-point arithmetic, and subtracts a bound
+on its own rounding errors. So an error in the simplex method can only make the result too low.
 
 Reference: Neumaier and Shcherbina (2004), Safe bounds in linear and mixed-integer linear programming.
 """

@@ -8,12 +8,12 @@ from numba import njit
 from baselcore.solvers.nonconvex.compilation import kernels_digest
 
 # Kernels allocate nothing, so they do without numba's reference counting, which would slow every call.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call. Its sums may be reordered, to use vector units."""
-    return njit(function, fastmath=True, no_cpython_wrapper=True, **_OPTIONS)
+    return njit(function, fastmath=True, **(_OPTIONS | {"no_cpython_wrapper": True}))
 
 
 def exact_kernel(function: Callable[..., Any]) -> Any:

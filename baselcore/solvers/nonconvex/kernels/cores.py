@@ -83,7 +83,7 @@ def _certify(lp: LinearProgram, basis: Basis, space: Workspace) -> float:
 
 @kernel
 def _mark_core(lp: LinearProgram, basis: Basis, packing: Packing, core: int) -> bool:
-    """Number the free days that a certificate uses. False if it uses a day that is neither free nor forced."""
+    """Number the free days that a certificate uses. False if it uses a day that is not free or forced."""
     packing.sizes[core] = 0
     for g in range(len(packing.budgets)):
         packing.touches[core, g] = False

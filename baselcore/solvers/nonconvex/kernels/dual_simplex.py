@@ -20,7 +20,7 @@ NO_COLUMN = -1
 """The basic column of a row that proved the program infeasible, and so could not enter the basis."""
 
 FEASIBILITY = 1e-9
-"""The violation that a row may have. Rows are scaled so that 1e-7 is the most that a limit may be missed by."""
+"""The violation that a row may have. Rows are scaled so that a limit may be missed by 1e-7."""
 _LEAST_PIVOT = 1e-9  # a smaller entry is taken for a rounded zero
 _DUAL_FEASIBILITY = 1e-12  # more would allow larger pivots, but would weaken the certificates
 _MOST_PIVOTS = 5000  # a solve takes tens of pivots, so one that takes this many is cycling

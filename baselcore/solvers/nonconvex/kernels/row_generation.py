@@ -21,7 +21,7 @@ _NEARLY_MET = 2e-3  # a cut that is violated by less waits until every day is me
 def generate_rows(
     lp: LinearProgram, basis: Basis, space: Workspace, packing: Packing, cutoff: float, with_free_days: bool
 ) -> int:
-    """Pivot until the fixed rows, the cuts, the forced days and perhaps the free days hold, or to `cutoff`."""
+    """Pivot to `cutoff`, or until the fixed rows, cuts, forced days and perhaps free days all hold."""
     rows, working, status = space.working_rows, basis.size[0], STUCK
     for i in range(working):
         rows[i, 0], rows[i, 1] = basis.members[i, 0], basis.members[i, 1]

@@ -19,7 +19,7 @@ _ROUNDED_ZERO = 1e-10  # a dual no more negative than this is taken for zero
 
 @kernel
 def factorise(lp: LinearProgram, basis: Basis, space: Workspace) -> None:
-    """Compute all of a basis from its `size` and `members`. Use the empty basis if they are not dual feasible."""
+    """Compute all of a basis from its `size` and `members`. If they are not dual feasible, empty it."""
     if basis.size[0] and basis.members[basis.size[0] - 1, 2] == NO_COLUMN:
         basis.size[0] -= 1
     if not (_invert(lp, basis) and _compute_duals(lp, basis)):
