@@ -25,6 +25,7 @@ from .market import read_returns as read_returns
 from .market import sample_returns as sample_returns
 from .market.fit import fit_kou as fit_kou
 from .market.holdings import read_holdings as read_holdings
+from .market.issuers import read_issuers as read_issuers
 from .model import Cap as Cap
 from .model import Mandate as Mandate
 from .model import NegativeReturn as NegativeReturn
@@ -36,6 +37,7 @@ from .model import Turnover as Turnover
 from .reports.page import html_report as html_report
 from .reports.workbook import workbook as workbook
 from .risk import FRTB as FRTB
+from .risk import FRTBSA as FRTBSA
 from .risk import Basel2 as Basel2
 from .risk import Basel3 as Basel3
 from .risk import Basel25 as Basel25

@@ -1,21 +1,23 @@
 """Where a portfolio's capital comes from: the terms of a rule, and their windows, days and stocks.
 
-Everything is read from the rule's terms, so a new rule needs nothing here. Figures are decimal fractions of
-the portfolio's value.
+A rule over returns is read from its terms, so a new one needs nothing here. The standardised approach has
+buckets and correlation scenarios in their place. Figures are decimal fractions of the portfolio's value.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from baselcore.analysis.arguments import require_scenarios
 from baselcore.analysis.portfolio import Weights, holdings
+from baselcore.analysis.standardised import breakdown
 from baselcore.errors import InputError
 from baselcore.model import Problem
 from baselcore.risk import MEASURES, Array, CVaR, Measure, Scenarios, VaR
 from baselcore.risk.charge import terms_of
+from baselcore.risk.standardised.charge import StandardisedCharge
 from baselcore.risk.terms import Term
 from baselcore.units import Unit
 
@@ -64,11 +66,17 @@ class Capital:
 
     A stock's charge is its Euler contribution: its weight times the charge's slope in that weight. A hedge's
     is negative. A rule that is not built from VaR or CVaR has no `parts`, `days` or `windows`.
+
+    Only the standardised approach has `buckets` and correlation `scenarios`. They and its `stocks` split each
+    `charge` into `sensitivities` and `default_risk`. A bucket also has its `risk_weight`, its net
+    `weighted_sensitivity` S_b, and its charge K_b if it were held `alone`, in the scenario that `decides`.
     """
 
     rule: Measure
     parts: tuple[Part, ...]
     stocks: pd.DataFrame
+    buckets: pd.DataFrame = field(default_factory=pd.DataFrame)
+    scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def total(self) -> float:
@@ -116,7 +124,7 @@ def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
     -------
     Capital
         The `total`, and the tables `stocks`, `sectors` and `days`, whose `charge` columns each add up to it.
-        All are fractions of the portfolio's value.
+        Under `FRTBSA`, `buckets` and `scenarios` replace `days`. All are fractions of the portfolio's value.
 
     Examples
     --------
@@ -127,10 +135,14 @@ def explain(scenarios: Scenarios, weights: Weights, rule: Measure) -> Capital:
     """
     require_scenarios(scenarios, "explain")
     stocks = holdings(scenarios, weights)[["sector", "weight"]]
-    formula = rule.on(scenarios.subset(list(stocks.index)))
+    subset = scenarios.subset(list(stocks.index))
+    formula = rule.on(subset)
     if not (rule.is_rule or terms_of(formula)):
         raise InputError(f"{rule.label} is not a capital rule. Give one such as Basel3().", "rule")
     held = stocks["weight"].to_numpy()
+    if isinstance(formula, StandardisedCharge):
+        by_stock, buckets, correlations = breakdown(subset, formula, held)
+        return Capital(rule, (), _greatest_first(stocks[["sector"]].join(by_stock)), buckets, correlations)
     parts = tuple(_part(term.in_worst_period(held), held) for term in terms_of(formula))
     return Capital(rule, parts, _greatest_first(stocks.assign(charge=formula.contributions(held))))
 
@@ -154,8 +166,8 @@ def under_rules(
 ) -> pd.DataFrame:
     """Return a row for each rule, by name: its `rule` label, `capital`, `settings`, `period` and `note`.
 
-    The note says what the rule leaves out, or why it cannot be computed. With the portfolio's `value` there
-    are also `capital_amount` and `risk_weighted_assets`.
+    The note says what the rule leaves out and assumes, or why it cannot be computed. With the portfolio's
+    `value` there are also `capital_amount` and `risk_weighted_assets`.
     """
     held = holdings(scenarios, weights)["weight"]
     subset, rows = scenarios.subset(list(held.index)), {}
@@ -166,7 +178,8 @@ def under_rules(
             capital, span, note = np.nan, "", f"Not computed. {error}"
         else:
             spans = (_span(run.dates) for run in formula.in_worst_period(held.to_numpy()).windows)
-            capital, span, note = formula.value(held.to_numpy()), " and ".join(spans), rule.leaves_out
+            capital, span = formula.value(held.to_numpy()), " and ".join(spans)
+            note = " ".join([rule.leaves_out, *rule.assumptions(subset, held.to_numpy(), "this portfolio")])
         row = {"rule": rule.label, "capital": capital, **(in_money(capital, value) if value else {})}
         rows[rule.name] = row | {"settings": settings_of(rule), "period": span, "note": note}
     return pd.DataFrame.from_dict(rows, orient="index")
@@ -179,6 +192,7 @@ def in_money(capital: float, value: float) -> dict[str, float]:
 def settings_of(measure: Measure) -> str:
     """Return a measure's parameters as text, such as `α 98%, ℓ 6, 1-day horizon`."""
     forms = {"alpha": "α {percent:g}%", "ell": "ℓ {value:g}", "horizon": "{value:g}-day horizon"}
+    forms["maturity"] = "{value:g}-year maturity"
     return ", ".join(
         forms.get(name, "{name} {value:g}").format(name=name, value=value, percent=100 * value)
         for name, value in ((name, getattr(measure, name)) for name in measure.parameters())

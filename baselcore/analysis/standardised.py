@@ -11,7 +11,7 @@ from baselcore.risk.standardised.sensitivities import RISK_WEIGHTS, SCENARIOS
 
 
 class Breakdown(NamedTuple):
-    """The tables that `Capital` describes. `stocks` has only the columns that this rule adds."""
+    """The tables that `Capital` describes."""
 
     stocks: pd.DataFrame
     buckets: pd.DataFrame
@@ -26,13 +26,14 @@ def breakdown(scenarios: Scenarios, charge: StandardisedCharge, weights: Array) 
             "bucket": pd.array([each.bucket or None for each in classes], "Int64"),
             "rating": [each.rating for each in classes],
             "assumed": [", ".join(each.assumed) for each in classes],
+            "weight": weights,
             "sensitivities": weights * deciding.tangent(weights).slope_at(weights),
             "default_risk": weights * charge.default_risk.tangent(weights).slope_at(weights),
         },
         scenarios.history.columns,
     )
     numbers = sorted({each.bucket for each in classes} - {NO_BUCKET})
-    totals = stocks.assign(weight=weights).groupby("bucket")[["weight", "sensitivities", "default_risk"]].sum()
+    totals = stocks.groupby("bucket")[["weight", "sensitivities", "default_risk"]].sum()
     sums, charges = deciding.by_bucket(weights)
     buckets = pd.DataFrame(
         {
@@ -54,7 +55,9 @@ def breakdown(scenarios: Scenarios, charge: StandardisedCharge, weights: Array) 
         pd.Index(SCENARIOS, name="correlations"),
     )
     decides = [scenario is deciding for scenario in charge.by_scenario]
-    return Breakdown(stocks, _with_charge(buckets), _with_charge(by_scenario).assign(decides=decides))
+    return Breakdown(
+        _with_charge(stocks), _with_charge(buckets), _with_charge(by_scenario).assign(decides=decides)
+    )
 
 
 def _with_charge(table: pd.DataFrame) -> pd.DataFrame:

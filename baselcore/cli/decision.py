@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from baselcore.cli.console import note, print_table, say
+from baselcore.cli.standardised import standardised_document
 from baselcore.decision import Decision, StressTest
 from baselcore.decision.figures import percent
 from baselcore.decision.wording import (
@@ -49,6 +50,7 @@ def decision_document(decision: Decision, tests: Sequence[StressTest]) -> dict[s
         "currency": decision.currency,
         "comparison": decision.summary().to_dict(),
         "capital_today": decision.capital_by_rule("today").to_dict("index") if has_holdings else None,
+        "standardised": standardised_document(decision),
         "scenarios": [
             {
                 "name": test.name,

@@ -6,6 +6,7 @@ from typing import Any
 from baselcore.cli import console, holdings, sources, values
 from baselcore.cli.caps import read_caps, read_limit, read_parameters, read_target
 from baselcore.cli.flags import Decorator, SettingFlag, flag_for, with_flags
+from baselcore.cli.issuers import read_issuers_flag
 from baselcore.errors import InputError
 from baselcore.model import Mandate
 from baselcore.settings import Settings
@@ -57,6 +58,9 @@ def study_options(omit: Collection[str] = ("scenario",), only: Collection[str] |
             elif name == "holdings":
                 text = f"{field.title}. {field.description} Repeat it to add up several files."
                 flags.append(SettingFlag(name, section, metavar="FILE|A=X,B=Y", multiple=True, help=text))
+            elif name == "issuers":
+                text = f"{field.title}. {field.description} none clears a saved study's."
+                flags.append(SettingFlag(name, section, read_issuers_flag, metavar="FILE", help=text))
             elif name in _READERS:
                 flags.append(flag_for(name, field, section))
                 flags[-1].read = _READERS[name]

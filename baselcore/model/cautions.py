@@ -8,6 +8,7 @@ from baselcore.market.tickers import list_names
 from baselcore.market.zero_runs import kept_note
 from baselcore.model.problem import Problem
 from baselcore.model.stress_periods import understated_charges
+from baselcore.model.upper_bounds import describe_upper_bounds
 from baselcore.risk import Array
 from baselcore.risk.charge import terms_of
 
@@ -17,6 +18,7 @@ _LATE_START = timedelta(days=60)
 def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
     """Return the warnings about a problem and, if it has an answer, about those weights."""
     scenarios, found = problem.scenarios, [*problem.warnings, *understated_charges(problem, weights)]
+    found += [*describe_upper_bounds(problem), *_assumptions(problem, weights)]
     tickers = np.array(scenarios.tickers)[scenarios.is_stock]
     days = min(
         (run.days for formula in problem.formulas.values() for run in formula.windows), default=len(tickers)
@@ -65,3 +67,17 @@ def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
         )
     found += [kept_note(ticker, days) for ticker, days in scenarios.zero_runs.items() if ticker in tickers]
     return (*found, *scenarios.warnings)
+
+
+def _assumptions(problem: Problem, weights: Array | None) -> list[str]:
+    """Return what the measures assumed of the portfolio and the holdings or, with neither, of all stocks."""
+    scenarios, sides = problem.scenarios, {"the current holdings": problem.held, "this portfolio": weights}
+    portfolios = {subject: each for subject, each in sides.items() if each is not None}
+    portfolios = portfolios or {"a portfolio of equal weights": scenarios.is_stock / scenarios.is_stock.sum()}
+    texts = (
+        text
+        for measure in problem.formulas
+        for subject, each in portfolios.items()
+        for text in measure.assumptions(scenarios, each, subject)
+    )
+    return list(dict.fromkeys(texts))

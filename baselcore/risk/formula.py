@@ -8,6 +8,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from baselcore.risk.windows import Array, Windows
 
 
@@ -20,6 +22,17 @@ class Cut(NamedTuple):
     constant: float
     slope: Array
     gross_slope: Array | float = 0.0
+
+    def slope_at(self, weights: Array) -> Array:
+        """Return the cut's slope in each weight. At zero it is the slope for a purchase."""
+        return self.slope + self.gross_slope * np.where(weights < 0, -1.0, 1.0)
+
+
+class UpperBound(NamedTuple):
+    """A convex `formula` that stands in for one that is not. `cause` completes "may not be convex with"."""
+
+    formula: "Formula"
+    cause: str
 
 
 class Formula(ABC):
@@ -49,6 +62,13 @@ class Formula(ABC):
         """Return cutting planes, of which at least one touches the formula at these weights."""
         slope = self.subgradient(weights)
         return [Cut(self.value(weights) - float(slope @ weights), slope)]
+
+    def convex_upper_bound(self, lower: Array) -> UpperBound | None:
+        """Return a bound for the solvers to use if the formula is not convex over weights above `lower`.
+
+        A result found with it claims no proof. VaR needs none, as it has solvers of its own.
+        """
+        return None
 
     def contributions(self, weights: Array) -> Array:
         """Return each asset's share of the value: its weight times its slope, scaled to add up to the value.

@@ -98,6 +98,10 @@ class Measure(Objective, ABC):
         """Return this measure as a convex cvxpy expression of the variable `weights`, if it has one."""
         return None
 
+    def assumptions(self, scenarios: Scenarios, weights: Array, subject: str) -> list[str]:
+        """Return sentences on what had to be assumed to measure a portfolio, which they call `subject`."""
+        return []
+
     def value(self, scenarios: Scenarios, weights: Mapping[str, float] | pd.Series | Array) -> float:
         """Return the measure of a portfolio, given its weights by ticker."""
         return self.on(scenarios).value(scenarios.align(weights))

@@ -12,6 +12,8 @@ import pandas as pd
 from baselcore.errors import InputError
 from baselcore.market import Market, zero_runs
 from baselcore.market.frames import checked_returns
+from baselcore.market.holdings.symbols import find_tickers
+from baselcore.market.issuers import Issuer, as_issuers
 from baselcore.market.sp500 import sector_of
 from baselcore.market.tickers import list_names
 from baselcore.risk import history
@@ -62,6 +64,8 @@ class Scenarios:
         What was dropped, filled or assumed when the returns were read.
     zero_runs : mapping
         Each stock with a long run of zero returns on a needed day, with the run's length and dates.
+    issuers : mapping
+        What is stated of each stock's issuer, for the standardised approach. See `with_issuers`.
 
     Examples
     --------
@@ -82,6 +86,7 @@ class Scenarios:
     left_out: Mapping[str, str]
     notes: tuple[str, ...] = ()
     zero_runs: Mapping[str, str] = field(default_factory=dict)
+    issuers: Mapping[str, Issuer] = field(default_factory=dict)
 
     @classmethod
     def from_returns(
@@ -289,6 +294,19 @@ class Scenarios:
         self.require(list(mean.keys()), "own_means")
         named = np.array([ticker in mean for ticker in self.tickers])
         return replace(self, mean=np.where(named, self.align(mean, "own_means"), self.mean))
+
+    def with_issuers(self, issuers: Mapping[str, Issuer | Mapping[str, object]] | pd.DataFrame) -> Self:
+        """Classify stocks for `FRTBSA` by any of `bucket`, `rating`, `sector`, `market_cap` and `economy`.
+
+        Give them by ticker, as a DataFrame, or as the result of `read_issuers`. Other stocks may be listed.
+        """
+        stated, matched = as_issuers(issuers), dict[str, Issuer]()
+        tickers = find_tickers(list(stated), {}, [*self.sectors, *self.left_out])
+        for name, issuer in stated.items():
+            ticker = tickers.get(name, name)
+            if matched.setdefault(ticker, issuer) != issuer:
+                raise InputError(f"The issuers list {ticker} twice, also as {name}. Keep one.", "issuers")
+        return replace(self, issuers=matched)
 
     def with_sample(self, returns: pd.DataFrame) -> Self:
         """Measure variance, VaR and CVaR over these days. Capital stays on the windows."""

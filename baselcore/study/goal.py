@@ -35,9 +35,9 @@ def shared_parameters() -> list[str]:
 class GoalSettings(Settings):
     """The objective and the limits on measures.
 
-    `k`, `ell`, `m_c` and `horizon` apply to every measure that has such a parameter. `alpha` applies to the
-    risk measure and to caps on VaR or CVaR, and `rule_alpha` to every capped rule. `risk_parameters`, and
-    parameters in the name of a cap, override these for one measure.
+    `k`, `ell`, `m_c`, `maturity` and `horizon` apply to every measure that has such a parameter. `alpha`
+    applies to the risk measure and to caps on VaR or CVaR, and `rule_alpha` to every capped rule.
+    `risk_parameters`, and parameters in the name of a cap, override these for one measure.
     """
 
     model: Literal["min-risk", "max-return", "min-trade"] = Field(
@@ -103,6 +103,14 @@ class GoalSettings(Settings):
         le=1000,
         title="FRTB multiplier (m_c)",
         description="What the final rule multiplies the worst window's CVaR by. By default 1.5.",
+    )
+    maturity: float | None = Field(
+        default=None,
+        ge=0.25,
+        le=1,
+        title="Maturity of shares, years",
+        description="What the standardised approach multiplies its default risk charge by. A bank may choose "
+        "1 or 0.25. By default 1.",
     )
     horizon: int = Field(
         default=1,

@@ -34,7 +34,14 @@ def sensitivities(buckets, positions, adjust):
         b: sum(map(abs, ws))
         if b == 11
         else math.sqrt(
-            max(0, sum(u * v * (adjust(RHO[b]) if i != j else 1) for i, u in enumerate(ws) for j, v in enumerate(ws)))
+            max(
+                0,
+                sum(
+                    u * v * (adjust(RHO[b]) if i != j else 1)
+                    for i, u in enumerate(ws)
+                    for j, v in enumerate(ws)
+                ),
+            )
         )
         for b, ws in weighted.items()
     }

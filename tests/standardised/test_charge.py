@@ -16,7 +16,11 @@ def test_the_committees_example():
     scenarios = books.market([6, 6, 9], ["BBB", "B", "B"])
     capital = bc.explain(scenarios, {"S0": 200, "S1": -100, "S2": 100}, RULE)
     assert round(capital.total, 1) == 122.7
-    assert capital.scenarios["sensitivities"].round(1).to_dict() == {"low": 103.2, "medium": 102.6, "high": 102}
+    assert capital.scenarios["sensitivities"].round(1).to_dict() == {
+        "low": 103.2,
+        "medium": 102.6,
+        "high": 102,
+    }
     assert capital.scenarios["decides"].tolist() == [True, False, False]
     assert capital.buckets["default_risk"].sum() == pytest.approx(19.5)
     assert capital.buckets["weighted_sensitivity"].to_dict() == pytest.approx({6: 35, 9: 70})
@@ -48,7 +52,9 @@ def test_the_bound_is_above_the_value_and_its_cuts_and_curvature_are_right(seed)
     assert all(bound.value(each) >= exact.value(each) - 1e-12 for each in others)
     for each in (weights, *others):
         highest = max(cut.slope @ each + cut.gross_slope @ np.abs(each) for cut in bound.cuts(weights))
-        assert highest == pytest.approx(bound.value(each)) if each is weights else highest <= bound.value(each)
+        assert (
+            highest == pytest.approx(bound.value(each)) if each is weights else highest <= bound.value(each)
+        )
     step = 1e-6 * others[0]
     change = bound.subgradient(weights + step) - bound.subgradient(weights - step)
     assert 2 * bound.hessian(weights, np.arange(12)) @ step == pytest.approx(change, abs=1e-11)

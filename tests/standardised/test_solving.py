@@ -33,7 +33,9 @@ def capped(market, goal, common):
     return replace(problem, caps=[bc.Cap(RULE, (least + free) / 2)])
 
 
-@pytest.mark.parametrize("goal", [bc.Variance(), bc.CVaR(0.9), bc.NegativeReturn(), RULE], ids=lambda g: g.label)
+@pytest.mark.parametrize(
+    "goal", [bc.Variance(), bc.CVaR(0.9), bc.NegativeReturn(), RULE], ids=lambda g: g.label
+)
 @pytest.mark.parametrize("case", CONVEX)
 def test_a_convex_problem_is_proved_and_agrees_with_cvxpy(case, goal):
     market, common = CONVEX[case]
@@ -64,7 +66,9 @@ def test_it_works_beside_var():
     problem = capped(CONVEX["long only"][0], bc.VaR(0.95), {})
     ours = bc.solve(problem)
     problems.assert_meets_limits(problem, ours)
-    assert ours.objective <= bc.VaR(0.95).value(problem.scenarios, bc.solve(replace(problem, minimize=RULE)).weights)
+    assert ours.objective <= bc.VaR(0.95).value(
+        problem.scenarios, bc.solve(replace(problem, minimize=RULE)).weights
+    )
 
 
 @pytest.mark.parametrize("solver", ["adm", "cvxpy"])

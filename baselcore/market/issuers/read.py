@@ -10,7 +10,7 @@ from baselcore.errors import InputError
 from baselcore.market.holdings.headings import IDENTIFIERS, plain, text_role
 from baselcore.market.holdings.read import load_file
 from baselcore.market.holdings.symbols import listings
-from baselcore.market.holdings.tables import sheet_rows
+from baselcore.market.holdings.tables import _rows as sheet_rows
 from baselcore.market.issuers import vocabulary
 from baselcore.market.issuers.record import TITLES, Issuer, field_named
 from baselcore.market.reader.decode import decode
@@ -123,7 +123,10 @@ def _columns(table: _Table) -> dict[str, int]:
 
 def _read_rows(table: _Table, columns: dict[str, int]) -> Iterator[tuple[int, str, Issuer]]:
     """Yield the number, the ticker and the issuer of each row that states something."""
-    width, caps = max(at for at, heading in enumerate(table.headings) if heading) + 1, columns.get("market_cap")
+    width, caps = (
+        max(at for at, heading in enumerate(table.headings) if heading) + 1,
+        columns.get("market_cap"),
+    )
     mark = "point" if caps is None else _decimal_mark(table, caps)
     for number, cells in table.rows:
         texts = [cells[at] for at in columns.values()]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import pandas as pd
-from pydantic import ValidationInfo, field_validator
+from pydantic import ValidationInfo, field_validator, model_serializer
 
 from baselcore.errors import InputError
 from baselcore.market.holdings.headings import plain
@@ -66,11 +66,15 @@ class Issuer(Settings):
     @property
     def stated(self) -> dict[str, Any]:
         """The fields that have a value."""
-        return self.model_dump(exclude_none=True)
+        return {name: value for name, value in self if value is not None}
+
+    @model_serializer
+    def _only_stated(self) -> dict[str, Any]:
+        return self.stated
 
 
 def as_issuers(given: object) -> dict[str, Issuer]:
-    """Return issuers by ticker, from a mapping of tickers to fields or a DataFrame. Empty ones are dropped."""
+    """Return issuers by ticker, from a DataFrame or a mapping of fields. Empty ones are dropped."""
     if isinstance(given, pd.DataFrame):
         heading = next((each for each in given.columns if plain(str(each)) in ("ticker", "symbol")), None)
         table = given if heading is None else given.set_index(heading)

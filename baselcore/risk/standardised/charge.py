@@ -21,7 +21,7 @@ class StandardisedCharge(Formula):
     default_risk: DefaultRisk
 
     def deciding(self, weights: Array) -> Sensitivities:
-        """Return the scenario with the greatest charge. Of equal ones, that is the one of higher correlation."""
+        """Return the scenario with the greatest charge. Of equal ones, that is the most correlated."""
         return max(reversed(self.by_scenario), key=lambda scenario: scenario.value(weights))
 
     def value(self, weights: Array) -> float:
@@ -45,7 +45,9 @@ class StandardisedCharge(Formula):
 
     def hessian(self, weights: Array, assets: Array) -> Array:
         convex = self._convex
-        return convex.deciding(weights).hessian(weights, assets) + convex.default_risk.hessian(weights, assets)
+        return convex.deciding(weights).hessian(weights, assets) + convex.default_risk.hessian(
+            weights, assets
+        )
 
     def convex_upper_bound(self, lower: Array) -> UpperBound | None:
         causes = []

@@ -22,7 +22,12 @@ _EMERGING_BUCKETS = {
     **dict.fromkeys(("Energy", "Materials"), 3),
     **dict.fromkeys(("Financials", "Information Technology", "Real Estate"), 4),
 }
-_SECTOR_GROUPS = ("consumer, health, utilities", "telecoms, industrials", "energy, materials", "finance, tech")
+_SECTOR_GROUPS = (
+    "consumer, health, utilities",
+    "telecoms, industrials",
+    "energy, materials",
+    "finance, tech",
+)
 BUCKET_NAMES = {
     **{1 + at: f"Large emerging: {group}" for at, group in enumerate(_SECTOR_GROUPS)},
     **{5 + at: f"Large advanced: {group}" for at, group in enumerate(_SECTOR_GROUPS)},
@@ -68,7 +73,12 @@ def _classify(issuer: Issuer, known_sector: str) -> Classification:
     elif sector != INDEX and sector not in _EMERGING_BUCKETS:
         bucket, stated = OTHER_SECTOR, {"no sector": issuer.sector, **stated}
     else:
-        stated = {"sector": issuer.sector, "market cap": issuer.market_cap, "economy": issuer.economy, **stated}
+        stated = {
+            "sector": issuer.sector,
+            "market cap": issuer.market_cap,
+            "economy": issuer.economy,
+            **stated,
+        }
         if sector == INDEX:
             bucket = 12 if is_large and is_advanced else 13
         else:
@@ -78,14 +88,14 @@ def _classify(issuer: Issuer, known_sector: str) -> Classification:
 
 
 def assumed_shares(scenarios: Scenarios, weights: Array) -> dict[str, float]:
-    """Return the share of the book for which each assumption was made. Long and short positions both count."""
+    """Return the share of the gross position in stocks for which each assumption was made."""
     classes, exposure = classify(scenarios), np.abs(weights) * scenarios.is_stock
     amounts = {name: exposure @ [name in each.assumed for each in classes] for name in _ASSUMPTIONS}
     return {name: float(amount / exposure.sum()) for name, amount in amounts.items() if amount}
 
 
 def describe_assumptions(label: str, scenarios: Scenarios, weights: Array, subject: str) -> list[str]:
-    """Return sentences that say what the rule `label` assumed, and for how much of the stocks of `subject`."""
+    """Return sentences that say what the rule `label` assumed, and for how much of `subject`."""
     by_share: dict[str, list[str]] = {}
     for name, share in assumed_shares(scenarios, weights).items():
         by_share.setdefault(_percent(share), []).append(_ASSUMPTIONS[name])

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.model import Problem
-from baselcore.risk import FRTB, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Variance, Windows
+from baselcore.risk import FRTB, FRTBSA, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Variance, Windows
 from baselcore.solvers.reference import tails
 from baselcore.solvers.reference.formulation import built_in_class, no_formulation, own_expression
 from baselcore.solvers.reference.routes import Route
+from baselcore.solvers.reference.standardised import standardised_capital
 
 
 class Expressions:
@@ -52,6 +53,10 @@ class Expressions:
                 return self._stressed(measure, self._cvar, alpha, ell, horizon)
             case FRTB(alpha, m_c) if kind is FRTB:
                 return m_c * cp.max(self._cvar(scenarios.ten_day, alpha, self.periods[measure]))
+            case FRTBSA(maturity) if kind is FRTBSA:
+                capital, rows = standardised_capital(self.problem, maturity, self.weights)
+                self.rows += rows
+                return capital / self.unit
         raise no_formulation(measure)
 
     def _stressed(

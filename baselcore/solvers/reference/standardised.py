@@ -28,7 +28,17 @@ _BUCKETS = {
 _OTHER_SECTOR_WEIGHT = 0.70
 _SCENARIOS = (lambda c: max(2 * c - 1, 0.75 * c), lambda c: c, lambda c: min(1.25 * c, 1.0))
 # In percent (MAR22.24).
-_DEFAULT = {"AAA": 0.5, "AA": 2, "A": 3, "BBB": 6, "BB": 15, "B": 30, "CCC": 50, "unrated": 15, "defaulted": 100}
+_DEFAULT = {
+    "AAA": 0.5,
+    "AA": 2,
+    "A": 3,
+    "BBB": 6,
+    "BB": 15,
+    "B": 30,
+    "CCC": 50,
+    "unrated": 15,
+    "defaulted": 100,
+}
 
 
 def standardised_capital(
@@ -49,13 +59,13 @@ def standardised_capital(
 
 
 def _sensitivities(buckets: np.ndarray, positions: cp.Expression) -> tuple[cp.Variable, list[cp.Constraint]]:
-    """Each scenario is the norm of the deviations from each bucket's mean, the buckets' sums, and bucket 11."""
+    """Each scenario is a norm of the spreads about the buckets' means, their sums, and bucket 11."""
     charge, other = cp.Variable(), cp.Variable(1, nonneg=True)
     rows = [_OTHER_SECTOR_WEIGHT * cp.norm1(positions[buckets == 11]) <= other] if 11 in buckets else []
     used = [bucket for bucket in _BUCKETS if bucket in buckets]
     if not used:
         return charge, [*rows, other <= charge]
-    # One variable for each bucket's sum and one for its spread keep the rows sparse and the three cones small.
+    # One variable for each bucket's sum and one for its spread keep the three cones small.
     sums, spreads = cp.Variable(len(used)), cp.Variable(len(used))
     counts = np.array([np.count_nonzero(buckets == bucket) for bucket in used])
     for at, bucket in enumerate(used):
@@ -67,7 +77,9 @@ def _sensitivities(buckets: np.ndarray, positions: cp.Expression) -> tuple[cp.Va
         np.fill_diagonal(matrix, rho + (1 - rho) / counts)
         values, vectors = np.linalg.eigh(matrix)
         root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
-        rows.append(cp.norm(cp.hstack([cp.multiply(np.sqrt(1 - rho), spreads), root @ sums, other])) <= charge)
+        rows.append(
+            cp.norm(cp.hstack([cp.multiply(np.sqrt(1 - rho), spreads), root @ sums, other])) <= charge
+        )
     return charge, rows
 
 
