@@ -6,8 +6,9 @@ import pandas as pd
 from baselcore.cli import NO_PORTFOLIO, console, values
 from baselcore.cli.decision import decision_document, note_caveats, print_decision
 from baselcore.cli.flags import Command
+from baselcore.cli.frames import print_frame
 from baselcore.cli.options import study_options
-from baselcore.cli.summary import print_frame
+from baselcore.cli.standardised import print_standardised
 from baselcore.decision import Decision, edit_weights, evaluate
 from baselcore.decision.result import Side
 from baselcore.decision.wording import warnings
@@ -62,6 +63,7 @@ def command(
     else:
         console.say(decision.recommendation)
         print_decision(decision, tests)
+        print_standardised(decision, side)
         _print_details(decision, side)
     if decision.broken_limits(side):
         raise click.exceptions.Exit(NO_PORTFOLIO)

@@ -25,7 +25,9 @@ def print_standardised(decision: Decision, side: Side) -> None:
     print_frame("Stock", capital.stocks.drop(columns=["sector", "assumed"]))
     both = under_rules(scenarios, weights, rules, decision.value)
     print_frame("Rule", both.set_index("rule").drop(columns=["settings", "period", "note"]))
-    say("\n".join(f"{row.rule}: {row.note}" for row in both.itertuples()))
+    for rule in rules:
+        if rule not in decision.problem.formulas:  # The problem's own rules are described with the result.
+            say(f"{rule.label}: {both.loc[rule.name, 'note']}")
 
 
 def standardised_document(decision: Decision) -> dict[str, Any] | None:

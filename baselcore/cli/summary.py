@@ -1,19 +1,17 @@
 """A solution as text and tables."""
 
 from collections.abc import Sequence
-from typing import Any
-
-import pandas as pd
 
 from baselcore.analysis.portfolio import holdings
 from baselcore.cli.console import print_table, say
 from baselcore.cli.decision import print_decision
+from baselcore.cli.frames import format_cell, print_frame
+from baselcore.cli.standardised import print_standardised
 from baselcore.decision import Decision, StressTest
 from baselcore.decision.limits import limit_labels
 from baselcore.model import Problem, Solution
 from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
-from baselcore.reports.columns import labelled
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.units import Unit
 
@@ -25,6 +23,7 @@ def print_solution(decision: Decision, solution: Solution, tests: Sequence[Stres
     print_decision(decision, tests)
     _print_limits(problem, solution)
     print_frame("Holding", holdings(scenarios, decision.portfolios["proposed"], decision.value))
+    print_standardised(decision, "proposed")
     say(
         f"\n{decision.market.name}: {len(scenarios.tickers)} assets as of {scenarios.as_of}. Stress period: "
         f"{describe_stress(scenarios)}. Solver {solution.solver}, {solution.seconds:.2f} s."
@@ -53,21 +52,5 @@ def _print_limits(problem: Problem, solution: Solution) -> None:
         say("\n".join(["", *prices]))
 
 
-def print_frame(title: str, frame: pd.DataFrame) -> None:
-    """Print a table in display units, with `title` as the heading of its index."""
-    shown, decimals = labelled(frame)
-    rows = [
-        [_cell(cell, decimals.get(heading)) for heading, cell in row.items()] for _, row in shown.iterrows()
-    ]
-    headings = [title, *(heading.replace(", ", ",\n") for heading in shown.columns[1:])]
-    print_table(headings, rows, left=len(headings) - len(decimals))
-
-
-def _cell(value: Any, decimals: int | None) -> str:
-    if decimals is None:
-        return str(value)
-    return "" if pd.isna(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}"
-
-
 def _figure(value: float, unit: Unit) -> str:
-    return _cell(value * unit.scale, unit.decimals(value))
+    return format_cell(value * unit.scale, unit.decimals(value))

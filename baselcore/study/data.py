@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 from baselcore.errors import InputError
 from baselcore.market import Files, Market, Progress, Sample, Source, fit_kou
 from baselcore.market.bounds import MAX_DAYS, check_shape
+from baselcore.market.issuers import Issuer, as_issuers
 from baselcore.market.tickers import spellings
 from baselcore.market.zero_runs import LONG_RUN_DAYS
 from baselcore.risk import Scenarios, means
@@ -118,6 +119,17 @@ class ScenarioSettings(Settings):
         title="Cash rate",
         description="Allows holding cash, which earns this much a year.",
     )
+    issuers: dict[str, Issuer] = Field(
+        default={},
+        title="Issuers",
+        description="For FRTB's standardised approach: by Ticker, any of Bucket, Rating, Sector, Market cap "
+        "and Economy. By default a stock has the sector that we know, and is large, advanced and unrated.",
+    )
+
+    @field_validator("issuers", mode="before")
+    @classmethod
+    def _issuers(cls, value: object) -> dict[str, Issuer]:
+        return as_issuers(value)
 
     @field_validator("as_of", mode="before")
     @classmethod
@@ -169,6 +181,8 @@ def build_scenarios(
         holdings=holdings,
         keep_zero_runs=settings.keep_zero_runs,
     )
+    if settings.issuers:
+        scenarios = scenarios.with_issuers(settings.issuers)
     if settings.mean != "paper":
         estimate = means.trailing_mean if settings.mean == "trailing" else means.shrunk_mean
         scenarios = scenarios.with_mean(estimate(scenarios))

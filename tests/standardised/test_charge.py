@@ -50,11 +50,12 @@ def test_the_bound_is_above_the_value_and_its_cuts_and_curvature_are_right(seed)
     bound = exact.convex_upper_bound(-np.ones(12)).formula
     others = np.random.default_rng(seed).normal(size=(30, 12))
     assert all(bound.value(each) >= exact.value(each) - 1e-12 for each in others)
-    for each in (weights, *others):
-        highest = max(cut.slope @ each + cut.gross_slope @ np.abs(each) for cut in bound.cuts(weights))
-        assert (
-            highest == pytest.approx(bound.value(each)) if each is weights else highest <= bound.value(each)
-        )
+
+    def highest_cut(at):
+        return max(cut.slope @ at + cut.gross_slope @ np.abs(at) for cut in bound.cuts(weights))
+
+    assert highest_cut(weights) == pytest.approx(bound.value(weights))
+    assert all(highest_cut(each) <= bound.value(each) + 1e-12 for each in others)
     step = 1e-6 * others[0]
     change = bound.subgradient(weights + step) - bound.subgradient(weights - step)
     assert 2 * bound.hessian(weights, np.arange(12)) @ step == pytest.approx(change, abs=1e-11)

@@ -15,8 +15,8 @@ SHORTS = bc.Mandate(min_weight=-0.3, gross_limit=1.8)
 CONVEX = {
     "long only": (books.market(BUCKETS, RATINGS), {}),
     "short sales": (books.market(BUCKETS, seed=1), {"mandate": SHORTS}),
-    "cash": (books.market(BUCKETS, RATINGS, 2).with_cash(0.0), {}),
-    "indices": (books.market([5, 6, 7, 8, 12, 13]), {}),
+    "cash": (books.market(BUCKETS, RATINGS).with_cash(0.0), {}),
+    "indices": (books.market([5, 12, 7, 13, 8, 6]), {}),
 }
 NOT_CONVEX = {
     "ratings": (books.market(BUCKETS, RATINGS), {"mandate": SHORTS}),
@@ -30,7 +30,7 @@ def capped(market, goal, common):
     problem = bc.Problem(market, goal, target, **common)
     least = bc.solve(replace(problem, minimize=RULE)).capital
     free = RULE.value(market, bc.solve(problem).weights)
-    return replace(problem, caps=[bc.Cap(RULE, (least + free) / 2)])
+    return replace(problem, caps=[bc.Cap(RULE, 0.6 * least + 0.4 * free)])
 
 
 @pytest.mark.parametrize(
@@ -62,13 +62,12 @@ def test_with_cash_and_no_target_the_least_capital_is_zero():
     assert (solution.status, solution.capital) == ("optimal", 0)
 
 
-def test_it_works_beside_var():
-    problem = capped(CONVEX["long only"][0], bc.VaR(0.95), {})
+def test_var_can_be_minimised_under_it():
+    problem = capped(books.market([5, 6, 8, 11]), bc.CVaR(0.97), {})
+    problem = replace(problem, minimize=bc.VaR(0.97))
     ours = bc.solve(problem)
     problems.assert_meets_limits(problem, ours)
-    assert ours.objective <= bc.VaR(0.95).value(
-        problem.scenarios, bc.solve(replace(problem, minimize=RULE)).weights
-    )
+    assert ours.objective == pytest.approx(bc.solve(problem, "cvxpy").objective, rel=1e-4)
 
 
 @pytest.mark.parametrize("solver", ["adm", "cvxpy"])

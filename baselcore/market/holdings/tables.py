@@ -95,7 +95,7 @@ def find_tables(name: str, content: bytes, decimal_mark: DecimalMark | None = No
     options = ReadOptions(decimal_mark=decimal_mark or "auto")
     tables, too_large = [], []
     for sheet in decode(name, content, options):
-        rows = _rows(sheet)
+        rows = sheet_rows(sheet)
         if rows is None:
             too_large.append(sheet.name)
             continue
@@ -118,7 +118,7 @@ def has_known_headings(table: HoldingsTable) -> bool:
     return _is_heading_row(table.headings)
 
 
-def _rows(sheet: Sheet) -> list[Row] | None:
+def sheet_rows(sheet: Sheet) -> list[Row] | None:
     """Return the rows that are not empty, all of one width, or None if there are too many."""
     rows = list(islice(sheet.rows(), _MOST_ROWS))
     if sheet.read_columns and rows:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -10,7 +10,7 @@ from baselcore.errors import InputError
 from baselcore.market.holdings.headings import IDENTIFIERS, plain, text_role
 from baselcore.market.holdings.read import load_file
 from baselcore.market.holdings.symbols import listings
-from baselcore.market.holdings.tables import _rows as sheet_rows
+from baselcore.market.holdings.tables import sheet_rows
 from baselcore.market.issuers import vocabulary
 from baselcore.market.issuers.record import TITLES, Issuer, field_named
 from baselcore.market.reader.decode import decode
@@ -107,7 +107,7 @@ def _find_table(sheet: Sheet) -> _Table | None:
 
 def _columns(table: _Table) -> dict[str, int]:
     """Return the column of each field that the table has. Of several, only its exact title decides."""
-    columns = {}
+    columns: dict[str, int] = {}
     for field, title in TITLES.items():
         found = [at for at, heading in enumerate(table.headings) if field_named(heading) == field]
         found = [at for at in found if plain(table.headings[at]) == plain(title)] or found
@@ -144,7 +144,7 @@ def _read_rows(table: _Table, columns: dict[str, int]) -> Iterator[tuple[int, st
                 raise InputError("There is no ticker. Add it, or remove the row.")
             if caps is not None and "market_cap" in stated:
                 stated["market_cap"] = vocabulary.size(stated["market_cap"], table.headings[caps], mark)
-            issuer = Issuer(**stated)
+            issuer = Issuer(**dict[str, Any](stated))
         except InputError as error:
             raise InputError(f"{table.sheet.name}, row {number}: {error}") from None
         yield number, (*listings(name), clean_ticker(name))[0], issuer

@@ -70,7 +70,9 @@ def _sensitivities(buckets: np.ndarray, positions: cp.Expression) -> tuple[cp.Va
     counts = np.array([np.count_nonzero(buckets == bucket) for bucket in used])
     for at, bucket in enumerate(used):
         weighted = _BUCKETS[bucket][0] * positions[buckets == bucket]
-        rows += [sums[at] == cp.sum(weighted), cp.norm(weighted - sums[at] / counts[at]) <= spreads[at]]
+        rows.append(sums[at] == cp.sum(weighted))
+        if counts[at] > 1:
+            rows.append(cp.norm(weighted - sums[at] / counts[at]) <= spreads[at])
     for scenario in _SCENARIOS:
         rho = np.array([scenario(_BUCKETS[bucket][1]) for bucket in used])
         matrix = np.array([[scenario(_between(row, column)) for column in used] for row in used])

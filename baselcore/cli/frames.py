@@ -1,0 +1,26 @@
+"""Printing a DataFrame in display units."""
+
+from typing import Any
+
+import pandas as pd
+
+from baselcore.cli.console import print_table
+from baselcore.reports.columns import labelled
+
+
+def print_frame(title: str, frame: pd.DataFrame) -> None:
+    """Print a table in display units, with `title` as the heading of its index."""
+    shown, decimals = labelled(frame)
+    rows = [
+        [format_cell(cell, decimals.get(heading)) for heading, cell in row.items()]
+        for _, row in shown.iterrows()
+    ]
+    headings = [title, *(heading.replace(", ", ",\n") for heading in shown.columns[1:])]
+    print_table(headings, rows, left=len(headings) - len(decimals))
+
+
+def format_cell(value: Any, decimals: int | None) -> str:
+    """Return a number to so many decimals, any other value as it is, or nothing for a missing one."""
+    if pd.isna(value):
+        return ""
+    return str(value) if decimals is None else f"{round(value, decimals) + 0.0:,.{decimals}f}"
