@@ -23,7 +23,13 @@ def print_standardised(decision: Decision, side: Side) -> None:
     say(f"The scenario of {deciding} correlations decides.")
     print_frame("Bucket", capital.buckets[["holds", "weight", "sensitivities", "default_risk", "charge"]])
     print_frame("Stock", capital.stocks.drop(columns=["sector", "assumed"]))
-    both = under_rules(scenarios, weights, rules, decision.value)
+
+
+def print_beside_internal_model(decision: Decision) -> None:
+    """Print the proposal's capital under both of FRTB's approaches, where `print_standardised` prints."""
+    if not (rules := _rules(decision)):
+        return
+    both = under_rules(decision.problem.scenarios, decision.portfolios["proposed"], rules, decision.value)
     print_frame("Rule", both.set_index("rule").drop(columns=["settings", "period", "note"]))
     for rule in rules:
         if rule not in decision.problem.formulas:  # The problem's own rules are described with the result.
@@ -49,7 +55,7 @@ def standardised_document(decision: Decision) -> dict[str, Any] | None:
 
 
 def _rules(decision: Decision) -> list[Measure]:
-    """Return the standardised and the internal-model rule, or nothing if the user asked for neither part."""
+    """Return the standardised and the internal-model rule, if the user asked about the first."""
     problem = decision.problem
     if not (decision.study.issuers or any(isinstance(measure, FRTBSA) for measure in problem.formulas)):
         return []

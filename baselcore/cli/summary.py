@@ -6,7 +6,7 @@ from baselcore.analysis.portfolio import holdings
 from baselcore.cli.console import print_table, say
 from baselcore.cli.decision import print_decision
 from baselcore.cli.frames import format_cell, print_frame
-from baselcore.cli.standardised import print_standardised
+from baselcore.cli.standardised import print_beside_internal_model, print_standardised
 from baselcore.decision import Decision, StressTest
 from baselcore.decision.limits import limit_labels
 from baselcore.model import Problem, Solution
@@ -24,6 +24,7 @@ def print_solution(decision: Decision, solution: Solution, tests: Sequence[Stres
     _print_limits(problem, solution)
     print_frame("Holding", holdings(scenarios, decision.portfolios["proposed"], decision.value))
     print_standardised(decision, "proposed")
+    print_beside_internal_model(decision)
     say(
         f"\n{decision.market.name}: {len(scenarios.tickers)} assets as of {scenarios.as_of}. Stress period: "
         f"{describe_stress(scenarios)}. Solver {solution.solver}, {solution.seconds:.2f} s."
