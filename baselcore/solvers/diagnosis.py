@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from baselcore.model import Conflict, Kind, Limit, Problem
 from baselcore.model.limits import TOLERANCE
+from baselcore.model.upper_bounds import with_upper_bounds
 from baselcore.solvers.control import SolverResult
 from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.region import ROW_KINDS
@@ -24,6 +25,9 @@ def find_conflicts(problem: Problem, solver: DefaultSolver, failed: SolverResult
 
     `failed` is the solve that found no portfolio. With VaR, its nearest miss already has the least capital.
     """
+    if (bounded := with_upper_bounds(problem)) is not problem:
+        found = find_conflicts(bounded, solver, SolverResult())
+        return tuple(replace(conflict, proved=False, bound=None) for conflict in found)
     by_stock = [limit for limit in problem.limits if limit.kind in (Kind.STOCK_MIN, Kind.STOCK_MAX)]
     candidates = [
         each for each in problem.limits if each not in by_stock or len(by_stock) <= _MAX_SINGLE_STOCKS

@@ -15,6 +15,7 @@ from baselcore.model import Conflict, Figures, Iteration, Problem, Solution, Sta
 from baselcore.model.cautions import cautions
 from baselcore.model.limits import TOLERANCE
 from baselcore.model.stress_periods import describe_worst_periods
+from baselcore.model.upper_bounds import upper_bounds
 from baselcore.risk import Array
 from baselcore.risk.formula import LossFormula
 from baselcore.solvers.admm import PAPER, TUNED, run_adm
@@ -24,6 +25,7 @@ from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.diagnosis import find_conflicts
 from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
 from baselcore.solvers.standard_form import StandardForm
+from baselcore.solvers.upper_bounds import solve_with_upper_bounds
 from baselcore.solvers.verbose import ProgressTable
 
 WarmStart: TypeAlias = Solution | Mapping[str, float] | pd.Series | Array
@@ -126,7 +128,9 @@ def solve(
     with one_blas_thread():
         seconds = settings.time_limit or (MIP_SECONDS if open_ended else None)
         control = Control(seconds, table or progress, cancel)
-        result = _run(problem, settings, control, warm_start, proof_effort)
+        result = solve_with_upper_bounds(
+            problem, lambda each: _run(each, settings, control, warm_start, proof_effort), control
+        )
         solution = _assess(problem, settings, control, result, proof_effort)
     if table:
         table.close(solution)
@@ -136,7 +140,7 @@ def solve(
 def solution_so_far(problem: Problem, step: Iteration) -> Solution:
     """Return the solution of a search that was cancelled at a `step` of its proof."""
     control = Control(cancel=lambda: True)
-    bound = None if step.bound is None else problem.sense * step.bound
+    bound = None if step.bound is None or upper_bounds(problem) else problem.sense * step.bound
     result = SolverResult(step.weights, bound, stop=Stop.CANCELLED, local=True)
     solution = _assess(problem, SolverOptions(), control, result)
     return replace(solution, seconds=step.seconds, phases={step.phase: step.seconds})

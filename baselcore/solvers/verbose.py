@@ -1,6 +1,7 @@
 """The table of iterations that `solve(..., verbose=True)` prints."""
 
 from baselcore.model import Iteration, Problem, Solution
+from baselcore.model.upper_bounds import upper_bounds
 from baselcore.solvers.control import Progress
 
 _INTERVAL = 0.25  # seconds between lines, once a phase has printed its first few
@@ -13,7 +14,8 @@ class ProgressTable:
     def __init__(self, problem: Problem, solver: str, progress: Progress | None) -> None:
         self._progress, self._step, self._phase, self._lines, self._printed_at = progress, 0, "", 0, 0.0
         goal = f"{'minimise' if problem.sense > 0 else 'maximise'} {problem.minimize.label}"
-        print(f"problem: {goal}, {'convex' if problem.convex else 'not convex'}")
+        is_convex = problem.convex and not upper_bounds(problem)
+        print(f"problem: {goal}, {'convex' if is_convex else 'not convex'}")
         print(f"         {len(problem.scenarios.tickers)} assets, {len(problem.limits)} limits")
         print(f"solver:  {solver}\n")
         print("  iter  phase          objective  violation  prim res  dual res      time")
