@@ -5,6 +5,7 @@ from .analysis.capital import explain as explain
 from .analysis.compare import compare as compare
 from .analysis.frontier import frontier as frontier
 from .analysis.grid import grid as grid
+from .analysis.orders import orders as orders
 from .analysis.portfolio import daily_losses as daily_losses
 from .analysis.portfolio import sector_weights as sector_weights
 from .analysis.portfolio import trades as trades
@@ -27,9 +28,11 @@ from .market.fit import fit_kou as fit_kou
 from .market.holdings import read_holdings as read_holdings
 from .market.issuers import read_issuers as read_issuers
 from .model import Cap as Cap
+from .model import Lots as Lots
 from .model import Mandate as Mandate
 from .model import NegativeReturn as NegativeReturn
 from .model import Problem as Problem
+from .model import ReturnOnCapital as ReturnOnCapital
 from .model import Solution as Solution
 from .model import Status as Status
 from .model import Stop as Stop

@@ -14,7 +14,8 @@ from baselcore.errors import InputError
 from baselcore.market import Simulator
 from baselcore.model import Figures, Problem, Solution, Status, Stop
 from baselcore.model.limits import TOLERANCE
-from baselcore.solvers.options import SolverName
+from baselcore.solvers.options import SolverName, SolverOptions
+from baselcore.solvers.support import unsupported
 from baselcore.study import Study
 from baselcore.units import Unit
 
@@ -157,6 +158,8 @@ def describe_comparison(result: Comparison) -> str:
     if ours is None or theirs is None:
         total = len(result.solutions) + len(result.waiting)
         return f"{len(result.solutions)} of {total} solvers have finished."
+    if reason := unsupported(result.problem, SolverOptions(solver="cvxpy")):
+        return reason
     ratio = theirs.seconds / max(ours.seconds, 1e-6)
     times = max(ratio, 1 / max(ratio, 1e-6))
     speed = f"{'adm' if ratio >= 1 else 'cvxpy'} was {times:,.{0 if times >= 10 else 1}f} times as fast"
@@ -187,6 +190,8 @@ def verdict(result: Comparison, one: str, other: str) -> str:
 
 def timed(study: Study, problem: Problem, solver: str) -> Solution:
     """Run one solver, leaving out of its time the costs that a process pays once, such as imports."""
+    if reason := unsupported(problem, study.replace(solver=solver).part(SolverOptions)):
+        return Solution(solver, Status.NOT_FOUND, Stop.CONVERGED, reason)
     _warm_up(solver)
     return attempt(study.replace(solver=solver), problem, proof_effort=1.0)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
+from baselcore.analysis.best_on_capital import BestOnCapital, best_on_capital
 from baselcore.analysis.curve import Curve, FrontierPoint, improved, trace
 from baselcore.analysis.sweep import show_setting
 from baselcore.display import Summarised
@@ -34,7 +35,8 @@ class Frontier(Summarised):
 
     `uncapped_capital` is what each point of the curve with no cap would be charged, a column a rule.
     `done` is the share of the work that is finished. `data_warnings` name the stocks that were left out, and
-    say what was dropped from the data.
+    say what was dropped from the data. `best_on_capital` has the greatest return on capital
+    within the limits of each curve whose rule is convex, and that of a study whose model it is.
     """
 
     risk: Measure
@@ -44,6 +46,7 @@ class Frontier(Summarised):
     notes: tuple[str, ...] = ()
     done: float = 1.0
     data_warnings: tuple[str, ...] = ()
+    best_on_capital: tuple[BestOnCapital, ...] = ()
 
     @property
     def doing(self) -> str:
@@ -70,7 +73,12 @@ class Frontier(Summarised):
         return f"return against {self.risk.label}, {points} points under {rules}"
 
     def _notes(self) -> tuple[str, ...]:
-        return (*self.notes, *describe_failures(self), *self.data_warnings)
+        return (
+            *self.notes,
+            *describe_failures(self),
+            *(each.describe() for each in self.best_on_capital),
+            *self.data_warnings,
+        )
 
     def curve(self, rule: str) -> Curve:
         return {curve.name: curve for curve in self.curves}[rule]
@@ -137,6 +145,7 @@ def frontier(
     require_study(study, "frontier({})")
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"A frontier cannot have {points} points. Ask for 2 to {MOST_POINTS}.", "points")
+    market = market or study.market()
     by_rule = curve_problems(study, rules, market, scenarios)
     problems = list(by_rule.values())
     exact = study.replace(solver="adm", finish=True) if _is_raw(study) else study
@@ -163,7 +172,16 @@ def frontier(
             result = replace(result, curves=curves, uncapped_capital=pd.DataFrame(capital), done=done)
             if progress:
                 progress(result)
-    return replace(result, done=1.0)
+    own = [exact] * (study.model == "max-roc" and study.rule in by_rule)
+    others = [
+        under_rule(exact, curve.name)
+        for curve in result.curves
+        if curve.cap and curve.cap.measure.convex and not (own and curve.name == study.rule)
+    ]
+    marks = (
+        best_on_capital(each, result.risk, market, problems[0].scenarios, cancel) for each in own + others
+    )
+    return replace(result, done=1.0, best_on_capital=tuple(filter(None, marks)))
 
 
 def outline(problem: Problem) -> Frontier:

@@ -7,7 +7,7 @@ import pandas as pd
 from baselcore.backtesting.coverage import Light, penalised
 from baselcore.market import Market
 from baselcore.market.tickers import match_tickers
-from baselcore.model import Cap, Problem
+from baselcore.model import Cap, Problem, ReturnOnCapital
 from baselcore.risk import CASH, Measure, Scenarios
 from baselcore.study import Study
 
@@ -27,6 +27,8 @@ def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Pr
     study = study.replace(as_of=market.returns.index[-1], holdings=stressed, holdings_unit="weights")
     scenarios = study.scenarios(market)
     study, waived = _without_unusable_limits(study, market, scenarios)
+    if study.in_lots:
+        study = _with_cash_limit(study, market, scenarios)
     if held is not None:
         study = study.replace(holdings=_after_forced_sales(held, scenarios).to_dict())
     return study.problem(market, scenarios), waived
@@ -35,18 +37,22 @@ def problem_on(study: Study, market: Market, held: pd.Series | None) -> tuple[Pr
 def with_fixed_limits(study: Study, market: Market) -> Study:
     """Turn the caps in money or relative to today into numbers, using the market's last day as today.
 
-    A cap of 10% below today would otherwise tighten at every rebalance.
+    A cap of 10% below today would otherwise tighten at every rebalance. For whole shares, the portfolio's
+    opening value is fixed as well.
     """
-    if not study.text_limits.keys() - {"r0"}:
+    if not (study.in_lots or study.text_limits.keys() - {"r0"}):
         return study
     then = study.replace(as_of=market.returns.index[-1])
     numeric = then.resolved(market, then.scenarios(market))
-    return study.replace(c0=numeric.c0, cap=numeric.cap)
+    value = then.value(market) if study.in_lots else study.portfolio_value
+    return study.replace(c0=numeric.c0, cap=numeric.cap, portfolio_value=value)
 
 
 def with_light(problem: Problem, light: Light) -> Problem:
     """Return the problem with the traffic light's add-on in each of its rules."""
     goal = problem.minimize
+    if isinstance(goal, ReturnOnCapital):
+        goal = ReturnOnCapital(penalised(goal.rule, light))
     return replace(
         problem,
         minimize=penalised(goal, light) if isinstance(goal, Measure) else goal,
@@ -56,6 +62,13 @@ def with_light(problem: Problem, light: Light) -> Problem:
 
 def equal_weights(scenarios: Scenarios) -> pd.Series:
     return pd.Series(scenarios.is_stock / scenarios.is_stock.sum(), scenarios.tickers)
+
+
+def _with_cash_limit(study: Study, market: Market, scenarios: Scenarios) -> Study:
+    """State the limit on the cash left, which the cash from an earlier rounding would otherwise lift."""
+    bare = study.replace(holdings={})
+    most = bare.implied_cash_limit(market, scenarios, bare.lots(market, scenarios, None))
+    return study if most is None else study.replace(stock_limits={**study.stock_limits, CASH: (None, most)})
 
 
 def _after_forced_sales(held: pd.Series, scenarios: Scenarios) -> pd.Series:

@@ -36,8 +36,8 @@ def strategies(study: Study, compare: tuple[str, ...]) -> list[Strategy]:
 def variant(study: Study, model: str) -> Study:
     """Return the study with the risk measure, and optionally the rule, given as `RISK[:RULE]`."""
     risk, _, rule = model.partition(":")
-    # The smallest trade has no risk measure, and the greatest return no rule.
-    least_risk = study.model == "min-trade" or (study.model == "max-return" and rule)
+    # The smallest trade and the return on capital have no risk measure, and the greatest return no rule.
+    least_risk = study.model in ("min-trade", "max-roc") or (study.model == "max-return" and rule)
     return study.replace(
         model="min-risk" if least_risk else study.model,
         risk=risk,
@@ -52,6 +52,8 @@ def model_name(study: Study) -> str:
     label = risk.label.lower() if risk.label.istitle() else risk.label  # variance, but CVaR
     label = f"{risk.label} capital" if risk.is_rule else label
     capped = [study.capped[name].label for name in study.cap]
+    if study.model == "max-roc" and rule:
+        return f"Greatest return on {rule.label} capital" + f" under {' and '.join(capped)}" * bool(capped)
     if study.model == "max-return":
         return f"Greatest return under a cap on {' and '.join(dict.fromkeys([label, *capped]))}"
     goal = "Smallest trade" if study.model == "min-trade" else f"Least {label}"

@@ -75,6 +75,9 @@ def walk(inputs: WalkInputs, strategy: Strategy) -> Iterator[Step]:
         if after.weights is None:
             return
         held = after.weights
+        if study.in_lots and study.portfolio_value:
+            growth = (1 - float(figures["cost"])) * float(np.prod(1 + after.returns))
+            study = study.replace(portfolio_value=study.portfolio_value * growth)
         exceptions += list(after.exceptions)
 
 

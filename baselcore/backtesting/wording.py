@@ -111,6 +111,8 @@ def notes(result: Backtest) -> list[str]:
         "Shares are valued at that day's prices in the data, which may be adjusted for later splits.": bool(
             study.holdings and study.holdings_unit == "shares"
         ),
+        "Whole shares are counted from the portfolio's value as it has grown, at each date's prices in the "
+        "data, which may be adjusted for later splits. Equal weights are not rounded.": study.in_lots,
         f"Cash earns {Unit.PERCENT.show(study.cash_rate or 0)} a year throughout.": study.cash_rate
         is not None,
         f"The traffic light sets no add-on for {list_names(fixed)}, so nothing feeds back into it.": bool(

@@ -19,7 +19,7 @@ NO_FINISH = "adm-no-finish"
 OTHER_ROUTES = "cvxpy-routes"
 MODELS = tuple(map(":".join, product(("variance", "var", "cvar"), ("basel2.5", "basel3"))))
 SOLVERS = ("adm", NO_FINISH, "adm-paper", "cvxpy", OTHER_ROUTES)
-TARGETS = ("warm", "mandate", "frontier", "scale", "backtest", "read", "redraw")
+TARGETS = ("warm", "mandate", "tradable", "frontier", "scale", "backtest", "read", "redraw")
 
 QUICK: dict[str, Any] = {
     "sizes": (100,),

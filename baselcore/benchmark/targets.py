@@ -16,6 +16,7 @@ from baselcore.analysis.frontier import frontier
 from baselcore.backtesting.run import backtest
 from baselcore.benchmark.experiment import steady
 from baselcore.benchmark.plan import Bench, binding
+from baselcore.benchmark.tradable import tradable_cases
 from baselcore.market import Files, Market, Simulator
 from baselcore.market.bounds import MAX_STOCKS
 from baselcore.model import Solution
@@ -73,6 +74,13 @@ def mandate(bench: Bench) -> Iterator[Measurement]:
     ):
         found = _solved(binding(each, bench.market), bench.market)
         yield Measurement(f"{name}, {stocks} stocks", found.seconds, str(found.status), "under 1 s")
+
+
+def tradable(bench: Bench) -> Iterator[Measurement]:
+    for name, study, market, aim in tradable_cases(bench):
+        found = _solved(study, market)
+        gap = f", within {found.gap:.2%} of its bound" if found.gap and found.status != "optimal" else ""
+        yield Measurement(f"{name}, {len(bench.order)} stocks", found.seconds, f"{found.status}{gap}", aim)
 
 
 def frontiers(bench: Bench) -> Iterator[Measurement]:
@@ -153,6 +161,7 @@ Measurer = Callable[[Bench], Iterator[Measurement]]
 MEASURERS: dict[str, Measurer] = {
     "warm": warm,
     "mandate": mandate,
+    "tradable": tradable,
     "frontier": frontiers,
     "scale": scale,
     "backtest": backtests,

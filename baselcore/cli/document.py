@@ -4,6 +4,7 @@ from typing import Any
 
 from baselcore.analysis.portfolio import trades_from_holdings
 from baselcore.cli.holdings import holdings_document
+from baselcore.cli.orders import orders_document
 from baselcore.market import Market
 from baselcore.model import Figures, Limit, Problem, Solution
 from baselcore.study import Study
@@ -45,6 +46,7 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
         "holdings": None if problem.held is None else _figures(Figures.of(problem, problem.held)),
         **holdings_document(study, market, problem.scenarios),
         "trades": None if trades is None else trades.to_dict("index"),
+        **orders_document(problem, solution),
         "left_out": problem.scenarios.left_out,
         "warnings": solution.warnings,
     }

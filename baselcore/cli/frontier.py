@@ -66,7 +66,18 @@ def command(study: Study, points: int, rules: tuple[str, ...], as_json: bool, cs
         console.note(f"Note: {text}")
     if as_json:
         curves = [_document(curve) for curve in result.curves]
-        console.print_json({"as_of": scenarios.as_of, "risk_measure": result.risk.name, "curves": curves})
+        best = {
+            mark.rule.name: {name: getattr(mark, name) for name in ("return_on_capital", *_POINT)}
+            for mark in result.best_on_capital
+        }
+        console.print_json(
+            {
+                "as_of": scenarios.as_of,
+                "risk_measure": result.risk.name,
+                "curves": curves,
+                "best_on_capital": best,
+            }
+        )
     else:
         _print(result)
     if csv:
@@ -116,3 +127,5 @@ def _print(result: Frontier) -> None:
         ]
         console.print_table(headings, rows, left=2)
         console.say()
+    for mark in result.best_on_capital:
+        console.say(mark.describe())

@@ -17,6 +17,7 @@ from baselcore.study.holdings import HoldingSettings
 from baselcore.study.review import ReviewSettings
 from baselcore.study.solver import SolverSettings
 from baselcore.study.storage import open_study
+from baselcore.study.trading import LotSettings
 from baselcore.units import TRADING_DAYS
 
 _SECTIONS: dict[type[Settings], str] = {
@@ -25,6 +26,7 @@ _SECTIONS: dict[type[Settings], str] = {
     GoalSettings: "Model",
     Mandate: "Mandate",
     HoldingSettings: "Holdings",
+    LotSettings: "Whole shares",
     ReviewSettings: "Review",
     SolverSettings: "Solver",
 }

@@ -7,6 +7,7 @@ from baselcore.cli.decision import decision_document, note_caveats, print_decisi
 from baselcore.cli.document import solution_document
 from baselcore.cli.flags import Command
 from baselcore.cli.options import study_options
+from baselcore.cli.orders import write_orders
 from baselcore.cli.summary import print_solution
 from baselcore.decision import Decision, drop_alternative, keep_alternative
 from baselcore.decision.stress_tests import check_scenario
@@ -26,6 +27,7 @@ from baselcore.study.storage import save_study
 @click.option("--no-bundle", is_flag=True, help="In the saved study, name data files by their digests only.")
 @click.option("--excel", metavar="FILE", help="Write an Excel workbook.")
 @click.option("--html", metavar="FILE", help="Write a self-contained HTML report.")
+@click.option("--orders", metavar="FILE", help="Write the order list as CSV. It needs --whole-shares.")
 @click.option("--keep", metavar="NAME", help="Keep the result as an alternative, for --save-study to save.")
 @click.option("--drop", metavar="NAME", multiple=True, help="Remove an alternative from the study.")
 @study_options(omit=())
@@ -36,6 +38,7 @@ def command(
     no_bundle: bool,
     excel: str | None,
     html: str | None,
+    orders: str | None,
     keep: str | None,
     drop: tuple[str, ...],
 ) -> None:
@@ -45,7 +48,9 @@ def command(
     """
     if no_bundle and not saved:
         raise InputError("--no-bundle applies only with --save-study. Add that, or drop it.")
-    for setting, path in (("saved", saved), ("excel", excel), ("html", html)):
+    if orders and not study.in_lots:
+        raise InputError("--orders lists whole shares. Add --whole-shares, or drop it.")
+    for setting, path in (("saved", saved), ("excel", excel), ("html", html), ("orders", orders)):
         console.check_writable(path, setting)
     study = _with_room(study, keep, drop)
     market = console.load_market(study)
@@ -65,6 +70,8 @@ def command(
     if not solution.meets_limits:
         console.note(solution.message)
     _write_reports(study, market, problem, solution, excel, html)
+    if orders:
+        write_orders(problem, solution, orders)
     if not solution.meets_limits:
         raise click.exceptions.Exit(NO_PORTFOLIO)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from baselcore.analysis.orders import orders
 from baselcore.analysis.portfolio import holdings
 from baselcore.cli.console import print_table, say
 from baselcore.cli.decision import print_decision
@@ -22,6 +23,8 @@ def print_solution(decision: Decision, solution: Solution, tests: Sequence[Stres
     say(f"{solution.status.replace('_', ' ').capitalize()}. {decision.recommendation}")
     print_decision(decision, tests)
     _print_limits(problem, solution)
+    if problem.lots and not (table := orders(problem, decision.portfolios["proposed"])).empty:
+        print_frame("Order", table)
     print_frame("Holding", holdings(scenarios, decision.portfolios["proposed"], decision.value))
     print_standardised(decision, "proposed")
     print_beside_internal_model(decision)

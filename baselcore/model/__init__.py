@@ -2,7 +2,8 @@
 
 from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
 from baselcore.model.mandate import Mandate
-from baselcore.model.problem import Cap, NegativeReturn, Problem, Turnover
+from baselcore.model.positions import Lots
+from baselcore.model.problem import Cap, NegativeReturn, Problem, ReturnOnCapital, Turnover
 from baselcore.model.solution import Figures, Iteration, Solution, Status, Stop
 
 __all__ = [
@@ -13,9 +14,11 @@ __all__ = [
     "Kind",
     "Limit",
     "LimitUse",
+    "Lots",
     "Mandate",
     "NegativeReturn",
     "Problem",
+    "ReturnOnCapital",
     "Solution",
     "Status",
     "Stop",

@@ -24,7 +24,11 @@ class Kind(StrEnum):
     SECTOR_MAX = "sector_max"
     GROSS = "gross_limit"
     TURNOVER = "turnover_limit"
+    MAX_STOCKS = "max_stocks"
+    MIN_POSITION = "min_position"
 
+
+DISCRETE_KINDS = (Kind.MAX_STOCKS, Kind.MIN_POSITION)
 
 _LABELS = {
     Kind.RETURN: "target return",
@@ -36,6 +40,8 @@ _LABELS = {
     Kind.SECTOR_MAX: "greatest weight in {}",
     Kind.GROSS: "gross exposure limit",
     Kind.TURNOVER: "turnover limit",
+    Kind.MAX_STOCKS: "stock count limit",
+    Kind.MIN_POSITION: "least position",
 }
 
 
@@ -55,7 +61,11 @@ class Limit:
     @property
     def sign(self) -> int:
         """1 for a ceiling and -1 for a floor."""
-        return -1 if self.kind in (Kind.RETURN, Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.SECTOR_MIN) else 1
+        return (
+            -1
+            if self.kind in (Kind.RETURN, Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.SECTOR_MIN, Kind.MIN_POSITION)
+            else 1
+        )
 
     @property
     def is_capital(self) -> bool:
@@ -72,6 +82,8 @@ class Limit:
     def unit(self) -> Unit:
         if self.measure is not None:
             return self.measure.unit
+        if self.kind is Kind.MAX_STOCKS:
+            return Unit.COUNT
         return Unit.ANNUAL_RETURN if self.kind is Kind.RETURN else Unit.PORTFOLIO
 
     def excess(self, value: float) -> float:

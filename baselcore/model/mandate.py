@@ -26,6 +26,10 @@ class Mandate(Settings):
         The most that long plus short positions may add up to. 1.6 is a 130/30 portfolio.
     turnover_limit : float, optional
         The most that purchases plus sales may add up to, as a share of the portfolio.
+    max_stocks : int, optional
+        The greatest number of stocks held. Cash is not counted.
+    min_position : float, optional
+        The least size of a position, long or short, as a decimal. A stock may still be left out.
 
     Examples
     --------
@@ -65,6 +69,20 @@ class Mandate(Settings):
         ge=0,
         title="Turnover limit",
         description="Purchases plus sales from the current holdings. Replacing everything is 200%.",
+    )
+    max_stocks: int | None = Field(
+        default=None,
+        ge=1,
+        le=1_000_000,
+        title="Most stocks held",
+        description="The greatest number of stocks held, long or short. Cash is not counted.",
+    )
+    min_position: Annotated[float | None, Unit.PORTFOLIO] = Field(
+        default=None,
+        ge=0,
+        le=1,
+        title="Least position",
+        description="Each stock is either left out, or held at this size or more, long or short.",
     )
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """The one shape that all the models share: an objective under a list of limits."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,8 +11,9 @@ from typing import Self
 import numpy as np
 
 from baselcore.errors import InputError
-from baselcore.model.limits import Kind, Limit
+from baselcore.model.limits import DISCRETE_KINDS, Kind, Limit
 from baselcore.model.mandate import Mandate
+from baselcore.model.positions import Lots, Positions
 from baselcore.risk import Array, Formula, Measure, Scenarios
 from baselcore.risk.formula import LossFormula
 from baselcore.risk.objective import Objective
@@ -57,6 +59,38 @@ class Turnover(Objective):
 
 
 @dataclass(frozen=True)
+class ReturnOnCapital(Objective):
+    """The objective that maximises the expected return in excess of cash, for each unit of capital.
+
+    Results give the ratio as a daily decimal. Cash earns the return of the scenarios' cash asset, or else
+    nothing. Limit the weight of that asset, or a portfolio may need no capital.
+
+    Parameters
+    ----------
+    rule : Measure
+        The rule that gives the capital, such as `Basel3()`.
+
+    Examples
+    --------
+    >>> import baselcore as bc
+    >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns())
+    >>> solution = bc.solve(bc.Problem(scenarios, bc.ReturnOnCapital(bc.Basel3())))
+    >>> print(solution.status, round(solution.objective * solution.capital / solution.expected_return, 9))
+    optimal 1.0
+    """
+
+    rule: Measure
+
+    label = "Return on capital"
+    unit = Unit.ANNUAL_RETURN
+    sense = -1
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rule, Measure):
+            raise InputError(f"{self.rule!r:.60} is not a capital rule. Give one such as Basel3().", "rule")
+
+
+@dataclass(frozen=True)
 class Cap:
     """An upper limit on a measure of risk or capital.
 
@@ -92,7 +126,8 @@ class Problem:
     scenarios : Scenarios
         The returns, from `Scenarios.from_returns`.
     minimize : objective
-        A measure, `NegativeReturn()`, `Turnover()`, or a weighted sum such as `CVaR() + 10 * Variance()`.
+        A measure, `NegativeReturn()`, `Turnover()`, or a weighted sum such as `CVaR() + 10 * Variance()`;
+        or `ReturnOnCapital(rule)`.
     min_return : float, optional
         The least expected return, as a daily decimal: 9% a year is `0.09 / 252`.
     caps : sequence of Cap
@@ -101,6 +136,8 @@ class Problem:
         Limits on the weights. By default the portfolio is long-only.
     holdings : mapping, optional
         The current weights by ticker, from which turnover is counted.
+    lots : Lots, optional
+        Share prices and a lot size, to hold whole shares. The scenarios must have a cash asset.
     warnings : sequence of str
         Sentences about the inputs, which the solution repeats in its own `warnings`.
 
@@ -120,6 +157,7 @@ class Problem:
     caps: Sequence[Cap] = ()
     mandate: Mandate = field(default_factory=Mandate)
     holdings: Mapping[str, float] | None = None
+    lots: Lots | None = field(default=None, kw_only=True)
     warnings: Sequence[str] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
@@ -133,7 +171,7 @@ class Problem:
         if self.held is not None and abs(self.held.sum() - 1) > 1e-6:
             raise InputError(f"The holdings sum to {self.held.sum():.2%}. Give weights that sum to 100%.")
         # Building these finds an unknown ticker or sector, or missing history, before any solve.
-        _ = self.bounds, self.sector_members, self.formulas
+        _ = self.bounds, self.sector_members, self.formulas, self.positions
 
     def _check_types(self) -> None:
         """Accept a single cap and a mandate as a mapping, and refuse other wrong types."""
@@ -144,6 +182,10 @@ class Problem:
             )
         if not isinstance(self.minimize, Objective):
             raise InputError(f"{self.minimize!r:.60} cannot be minimised. Give a measure such as CVaR(0.99).")
+        if any(isinstance(t, ReturnOnCapital) and t is not self.minimize for _, t in self.minimize.summands):
+            raise InputError("The return on capital cannot be part of a sum. Give it as the only objective.")
+        if not isinstance(self.lots, Lots | None):
+            raise InputError(f"The lots cannot be {self.lots!r:.60}. Give Lots(prices, value).")
         caps = tuple(self.caps) if isinstance(self.caps, Iterable) else (self.caps,)
         if not all(isinstance(cap, Cap) for cap in caps):
             raise InputError(
@@ -167,13 +209,34 @@ class Problem:
         return self.mandate.bounds(self.scenarios)
 
     @cached_property
+    def positions(self) -> Positions:
+        return Positions.of(self.scenarios, self.mandate.min_position, self.lots, self.held)
+
+    @property
+    def discrete(self) -> bool:
+        """Whether there is a limit on the number of stocks, a least position size, or whole lots."""
+        return bool(self.mandate.max_stocks or self.mandate.min_position or self.lots)
+
+    def relaxation(self) -> Self:
+        """Return this problem without the limits that make it `discrete`."""
+        mandate = self.mandate.model_copy(update={"max_stocks": None, "min_position": None})
+        return replace(self, mandate=mandate, lots=None)
+
+    def within(self, lower: Array, upper: Array) -> Self:
+        """Return a copy with narrower `bounds`, which shares all that was computed for this problem."""
+        narrower = copy.copy(self)
+        vars(narrower)["bounds"] = lower, upper
+        return narrower
+
+    @cached_property
     def sector_members(self) -> dict[str, Array]:
         return self.mandate.sector_members(self.scenarios)
 
     @cached_property
     def formulas(self) -> dict[Measure, Formula]:
         """The formula of each measure in the objective, and then in the caps."""
-        measures = [*(term for _, term in self.minimize.summands), *(cap.measure for cap in self.caps)]
+        goal = self.minimize.rule if isinstance(self.minimize, ReturnOnCapital) else self.minimize
+        measures = [*(term for _, term in goal.summands), *(cap.measure for cap in self.caps)]
         pairs = [
             (each, each.checked_formula(self.scenarios)) for each in measures if isinstance(each, Measure)
         ]
@@ -185,6 +248,7 @@ class Problem:
 
     @property
     def convex(self) -> bool:
+        """Whether every measure is convex. The problem may still be `discrete`."""
         return all(measure.convex for measure in self.formulas)
 
     @property
@@ -200,6 +264,8 @@ class Problem:
     @property
     def rule(self) -> Measure | None:
         """What a result calls its capital: the first rule that is capped, or else a rule minimised."""
+        if isinstance(self.minimize, ReturnOnCapital):
+            return self.minimize.rule
         return next((m for m in [*(cap.measure for cap in self.caps), *self.formulas] if m.is_rule), None)
 
     @cached_property
@@ -233,7 +299,7 @@ class Problem:
             size = max(abs(self.min_return), self.least_size(NegativeReturn()))
             limits.append(Limit(Kind.RETURN, self.min_return, size=size))
         mandate = self.mandate
-        for kind in (Kind.MIN_WEIGHT, Kind.MAX_WEIGHT, Kind.GROSS, Kind.TURNOVER):
+        for kind in (Kind.MIN_WEIGHT, Kind.MAX_WEIGHT, Kind.GROSS, Kind.TURNOVER, *DISCRETE_KINDS):
             if (bound := getattr(mandate, kind)) is not None:
                 limits.append(Limit(kind, bound))
         for kind, (setting, end) in _RANGES.items():
@@ -248,6 +314,10 @@ class Problem:
     def _term(self, term: Objective, weights: Array) -> float:
         if isinstance(term, Measure):
             return self.formulas[term].value(weights)
+        if isinstance(term, ReturnOnCapital):
+            excess = -self._term(NegativeReturn(), weights) - self.scenarios.cash_return
+            capital = self.formulas[term.rule].value(weights)
+            return -excess / capital if capital > 0 else math.nan
         return self.turnover(weights) if isinstance(term, Turnover) else -float(self.scenarios.mean @ weights)
 
     def turnover(self, weights: Array) -> float:
@@ -266,6 +336,11 @@ class Problem:
                 return float(np.abs(weights).sum())
             case Kind.TURNOVER:
                 return self.turnover(weights)
+            case Kind.MAX_STOCKS:
+                return float(np.count_nonzero(weights[self.scenarios.is_stock]))
+            case Kind.MIN_POSITION:
+                sizes = np.abs(weights[self.scenarios.is_stock & (weights != 0)])
+                return float(sizes.min()) if len(sizes) else limit.bound
         covered = weights[self.covered_by(limit)]
         return limit.sign * float((limit.sign * covered).max()) if len(covered) else limit.bound
 
@@ -281,6 +356,7 @@ class Problem:
         """The worst excess over any limit or the budget, as a share of its size; zero if there is none."""
         lower, upper = self.bounds
         excesses = [limit.excess(self.usage(limit, weights)) for limit in self.limits]
+        excesses += [self.positions.lot_errors(weights).max()] if self.lots else []
         return float(max(abs(weights.sum() - 1), (lower - weights).max(), (weights - upper).max(), *excesses))
 
     def with_limit(self, limit: Limit, bound: float | None) -> Self:
@@ -311,7 +387,7 @@ def mandate_change(mandate: Mandate, limit: Limit, bound: float | None) -> dict[
         return {str(limit.kind): bound}
     setting, end = _RANGES[limit.kind]
     ranges = getattr(mandate, setting)
-    least, greatest = ranges[limit.name]
+    least, greatest = ranges.get(limit.name, (None, None))
     return {setting: {**ranges, limit.name: (least, bound) if end else (bound, greatest)}}
 
 

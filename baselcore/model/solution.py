@@ -84,6 +84,7 @@ class Figures:
     violation: float
     limits: tuple[LimitUse, ...]
     stress_period: Period | None = None
+    cash_left: float | None = None  # in money, if the problem is in whole shares
 
     @classmethod
     def of(
@@ -105,6 +106,7 @@ class Figures:
             problem.violation(vector),
             tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
             None if problem.rule is None else stress_period(problem, problem.rule, vector),
+            problem.lots and problem.lots.value * float(vector[~problem.scenarios.is_stock].sum()),
         )
 
     @property

@@ -58,8 +58,8 @@ def labelled(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, int]]:
         column = COLUMNS.get(str(name)) or Column(str(name).replace("_", " ").capitalize())
         if cells.dtype.kind == "M":
             cells = cells.dt.date
-        elif cells.dtype.kind == "f":
-            cells = cells * (column.unit.scale if column.unit else 1)
-            decimals[column.heading] = column.decimals
+        elif cells.dtype.kind == "f" or str(name).startswith("shares"):
+            cells = cells * (column.unit.scale if column.unit else 1.0)
+            decimals[column.heading] = column.decimals * (flat[name].dtype.kind == "f")
         shown[column.heading] = cells
     return pd.DataFrame(shown), decimals

@@ -8,11 +8,12 @@ import pandas as pd
 
 from baselcore import __version__
 from baselcore.analysis import capital, portfolio
+from baselcore.analysis.orders import orders
 from baselcore.decision import Alternatives, Decision, StressTest
 from baselcore.decision.limits import limit_labels
 from baselcore.market import DataFile, Market, Sample
 from baselcore.market.sample import SAMPLE_NOTICE
-from baselcore.model import Figures, Problem, Solution
+from baselcore.model import Figures, Problem, ReturnOnCapital, Solution
 from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
 from baselcore.reports import blocks
@@ -71,6 +72,8 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
         trades = portfolio.trades_from_holdings(study, market, shown.weights)
         if trades is not None:
             tables["Trades"] = trades.join(decision.trades()["action"])
+        if problem.lots and solution.figures:
+            tables["Orders"] = orders(problem, shown.weights)
         rules = capital.rules_beside(problem).values()
         tables["Capital by rule"] = capital.under_rules(scenarios, shown.weights, rules, value)
     if shown and problem.rule:
@@ -120,6 +123,10 @@ def _figures(problem: Problem, figures: Figures, value: float | None) -> Iterato
         yield row(_named(measure), measure.unit, formula.value(figures.weights.to_numpy()))
     if figures.turnover is not None:
         yield row("Turnover", Unit.PORTFOLIO, figures.turnover)
+    if isinstance(goal := problem.minimize, ReturnOnCapital):
+        yield row(goal.label, goal.unit, figures.objective)
+    if figures.cash_left is not None:
+        yield "Cash", figures.cash_left
     if value:
         yield "Portfolio value", value
 
@@ -168,6 +175,8 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         "rule": study.rule_measure.label if study.rule_measure else study.rule,
         "risk_days": study.risk_days if study.risk_sample == "simulated" else None,
         "holdings_file": study.holdings_file and study.holdings_file.name,
+        "whole_shares": study.in_lots or None,
+        "lot_size": study.lot_size if study.in_lots else None,
         "holdings_unit": study.holdings_unit if study.holdings else None,
     }
     for name in Study.model_fields:

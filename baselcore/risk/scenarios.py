@@ -239,6 +239,11 @@ class Scenarios:
         """False for cash, and true for every other asset."""
         return np.array([ticker != CASH for ticker in self.tickers])
 
+    @property
+    def cash_return(self) -> float:
+        """The daily return of the cash asset, or zero if there is none."""
+        return float(self.mean[~self.is_stock].sum())
+
     @cached_property
     def ten_day(self) -> Windows:
         """Windows of 250 overlapping ten-day returns, compounded per stock, that end in 2007 or later."""

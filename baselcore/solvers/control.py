@@ -36,6 +36,7 @@ class SolverResult:
     local: bool = False
     adm_weights: Array | None = None
     entering: tuple[str, ...] = ()
+    relaxation_fits: bool = False  # the limits can be met with fractions of a share
     least_usage: dict[Limit, float] = field(default_factory=dict)
 
     def proves(self, objective: float, least_size: float) -> bool:

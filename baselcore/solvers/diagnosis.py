@@ -10,6 +10,7 @@ from dataclasses import replace
 from baselcore.model import Conflict, Kind, Limit, Problem
 from baselcore.model.limits import TOLERANCE
 from baselcore.model.upper_bounds import with_upper_bounds
+from baselcore.risk import Array
 from baselcore.solvers.control import SolverResult
 from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.region import ROW_KINDS
@@ -50,6 +51,8 @@ def _from_nearest_miss(problem: Problem, limit: Limit, failed: SolverResult) -> 
 def _relaxed(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict | None:
     """The least change to one limit that lets a portfolio meet them all, if there is one."""
     rest = _without(problem, limit)
+    if limit.kind is Kind.MAX_STOCKS:
+        return _fewest_stocks(problem, limit, solver)
     if limit.kind is not Kind.CAP and limit.kind not in ROW_KINDS:
         return (
             _bisected(problem, limit, solver)
@@ -70,7 +73,7 @@ def _relaxed(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict 
 def _bisected(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict | None:
     """Find the least change to a limit on single weights by bisection, as it is not a row of the region."""
     fails, works = limit.bound, _loosest(limit) or 0.0
-    precision = _WEIGHT_PRECISION if problem.convex else 1e-3
+    precision = _WEIGHT_PRECISION if problem.convex and not problem.discrete else 1e-3
     while abs(works - fails) > precision and not solver.control.stopped:
         middle = (works + fails) / 2
         if _is_feasible(problem.with_limit(limit, middle), solver):
@@ -80,9 +83,24 @@ def _bisected(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict
     tidy = Conflict(limit, fails, proved=False).workable  # 5%, say, rather than 5.0001%
     if limit.sign * (works - tidy) > 0 and _is_feasible(problem.with_limit(limit, tidy), solver):
         works = tidy
-    return Conflict(
-        limit, works, all(cap.measure.convex for cap in problem.caps) and not solver.control.stopped
-    )
+    is_exact = all(cap.measure.convex for cap in problem.caps) and not problem.discrete
+    return Conflict(limit, works, is_exact and not solver.control.stopped)
+
+
+def _fewest_stocks(problem: Problem, limit: Limit, solver: DefaultSolver) -> Conflict | None:
+    """Find the least number of stocks that works, by bisection. It is proved if one fewer is infeasible."""
+    weights = _feasible_weights(_without(problem, limit), solver)
+    if weights is None:
+        return None
+    fails, works = int(limit.bound), int(problem.usage(limit, weights))
+    while works - fails > 1 and not solver.control.stopped:
+        middle = (works + fails) // 2
+        fits = _is_feasible(problem.with_limit(limit, middle), solver)
+        fails, works = (fails, middle) if fits else (middle, works)
+    if works <= limit.bound:
+        return None
+    one_fewer = StandardForm.of(problem.with_limit(limit, works - 1)).optimising()
+    return Conflict(limit, works, solver.solve(one_fewer).proved_infeasible)
 
 
 def _together(problem: Problem, solver: DefaultSolver) -> tuple[Conflict, ...]:
@@ -113,7 +131,7 @@ def _together(problem: Problem, solver: DefaultSolver) -> tuple[Conflict, ...]:
 
 def _loosest(limit: Limit) -> float | None:
     """A bound at which a limit is out of the way. A floor is never relaxed into short selling."""
-    if limit.kind in (Kind.MIN_WEIGHT, Kind.STOCK_MIN):
+    if limit.kind in (Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.MIN_POSITION):
         return min(limit.bound, 0.0)
     return max(limit.bound, _NO_CEILING) if limit.kind in (Kind.MAX_WEIGHT, Kind.STOCK_MAX) else None
 
@@ -123,5 +141,9 @@ def _without(problem: Problem, limit: Limit) -> Problem:
 
 
 def _is_feasible(problem: Problem, solver: DefaultSolver) -> bool:
+    return _feasible_weights(problem, solver) is not None
+
+
+def _feasible_weights(problem: Problem, solver: DefaultSolver) -> Array | None:
     weights = replace(solver, effort=0.05).solve(StandardForm.of(problem).optimising()).weights
-    return weights is not None and problem.violation(weights) <= TOLERANCE
+    return weights if weights is not None and problem.violation(weights) <= TOLERANCE else None

@@ -31,8 +31,8 @@ class Region:
     amounts of the allowed portfolio with the highest expected return, unless the region is `empty`.
     """
 
-    def __init__(self, problem: Problem, held: Array | None) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, held: Array | None, every_stock: bool = True) -> None:
+        self.problem, self._held = problem, held
         lower, upper = problem.bounds
         upper = np.maximum(np.minimum(upper, 1 - (lower.sum() - lower)), lower)
         self.max_exposure = min(1 - 2 * np.minimum(lower, 0).sum(), problem.mandate.gross_limit or np.inf)
@@ -40,9 +40,10 @@ class Region:
         covered, sold = np.clip(0.0, self.origin, upper), np.clip(0.0, lower, self.origin)
         begin = np.concatenate([covered, self.origin, self.origin, sold])
         end = np.concatenate([upper, covered, sold, lower])
-        # The kinds are buy, cover a short, sell, and sell short. Each stock keeps its first, even if empty.
+        # The kinds are buy, cover a short, sell, and sell short. With `every_stock`, each keeps its first.
         kind, stock = np.divmod(np.arange(len(begin)), len(lower))
-        kept = (begin != end) | (kind == 0)
+        kept = (begin != end) | ((kind == 0) & every_stock)
+        kept[0] |= not kept.any()
         self.stock, self.begin, self.length = stock[kept], begin[kept], np.abs(end - begin)[kept]
         self.sign = np.array([1.0, 1.0, -1.0, -1.0])[kind[kept]]
         self.exposure = np.array([1.0, -1.0, -1.0, 1.0])[kind[kept]]
@@ -58,6 +59,10 @@ class Region:
         self._origin_losses: dict[Windows, Array] = {}
         vertex = self._find_vertex() if lower.sum() <= 1 + _ROUNDING else None
         self.empty, self.vertex = vertex is None, np.zeros(0) if vertex is None else vertex
+
+    def within(self, problem: Problem) -> "Region":
+        """Return the region of a problem with narrower bounds. A fixed weight has no segment."""
+        return Region(problem, self._held, every_stock=False)
 
     def linear_form(self, limit: Limit) -> tuple[Array, float]:
         """Return the quantity that a limit bounds, as a slope in each segment and a value at the origin."""

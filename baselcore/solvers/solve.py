@@ -11,8 +11,19 @@ import numpy as np
 import pandas as pd
 
 from baselcore.errors import InputError
-from baselcore.model import Conflict, Figures, Iteration, Problem, Solution, Status, Stop, wording
+from baselcore.model import (
+    Conflict,
+    Figures,
+    Iteration,
+    Problem,
+    ReturnOnCapital,
+    Solution,
+    Status,
+    Stop,
+    wording,
+)
 from baselcore.model.cautions import cautions
+from baselcore.model.discrete_wording import describe_obstacle, describe_result
 from baselcore.model.limits import TOLERANCE
 from baselcore.model.stress_periods import describe_worst_periods
 from baselcore.model.upper_bounds import upper_bounds
@@ -21,10 +32,12 @@ from baselcore.risk.formula import LossFormula
 from baselcore.solvers.admm import PAPER, TUNED, run_adm
 from baselcore.solvers.blas import one_blas_thread
 from baselcore.solvers.control import Cancel, Control, Progress, SolverResult
-from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.diagnosis import find_conflicts
+from baselcore.solvers.discrete.solver import DiscreteSolver
+from baselcore.solvers.fractional import maximise_ratio
 from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
 from baselcore.solvers.standard_form import StandardForm
+from baselcore.solvers.support import check_solver
 from baselcore.solvers.upper_bounds import solve_with_upper_bounds
 from baselcore.solvers.verbose import ProgressTable
 
@@ -167,6 +180,11 @@ def _run(
     problem: Problem, settings: SolverOptions, control: Control, warm: WarmStart | None, proof_effort: float
 ) -> SolverResult:
     start = _start(problem, warm)
+    check_solver(problem, settings)
+    if isinstance(problem.minimize, ReturnOnCapital):
+        return maximise_ratio(
+            problem, lambda step, near: _run(step, settings, control, near, proof_effort), control, start
+        )
     if settings.solver == "cvxpy":
         return _reference(problem, control, start)
     form = StandardForm.of(problem)
@@ -174,7 +192,7 @@ def _run(
     if raw and form.formulas and not form.region.empty:
         return _raw_adm(form, settings, control, start)
     entering = warm._entering if isinstance(warm, Solution) else ()
-    return DefaultSolver(settings, control, proof_effort=proof_effort, entering=entering).solve(form, start)
+    return DiscreteSolver(settings, control, proof_effort=proof_effort, entering=entering).solve(form, start)
 
 
 def _raw_adm(
@@ -217,16 +235,18 @@ def _assess(
     if figures is None or status in (Status.INFEASIBLE, Status.NOT_FOUND):
         figures, nearest, bound = None, figures, None
         if not control.stopped:
-            solver = DefaultSolver(SolverOptions(seed=settings.seed), control, 0.5, proof_effort)
+            solver = DiscreteSolver(SolverOptions(seed=settings.seed), control, 0.5, proof_effort)
             with control.aside("diagnosis"):
                 conflicts = find_conflicts(problem, solver, result)
     stop = control.interrupted or result.stop
     if figures is None:
         message = wording.describe_failure(problem, status, stop, conflicts, nearest)
+        message += describe_obstacle(problem, result.relaxation_fits)
     else:
         # Rounding may leave the bound a hair beyond the objective that it bounds.
         bound = None if bound is None else problem.sense * min(bound, problem.sense * figures.objective)
         message = wording.describe_portfolio(problem, status, stop, figures, bound)
+        message += describe_result(problem, figures)
         message += describe_worst_periods(problem, figures.weights.to_numpy())
     adm = None if result.adm_weights is None else Figures.of(problem, result.adm_weights)
     warnings, seconds = (

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from baselcore.errors import InputError
-from baselcore.model import Cap, NegativeReturn, Turnover
+from baselcore.model import Cap, NegativeReturn, ReturnOnCapital, Turnover
 from baselcore.risk import MEASURES, Measure, Scenarios
 from baselcore.risk.measures import check_alpha
 from baselcore.settings import Settings
@@ -16,7 +16,12 @@ from baselcore.study.naming import parse_measure, write_in_full, write_measure
 from baselcore.units import Unit
 
 NO_RULE = "none"
-MODELS = {"min-risk": "Least risk", "max-return": "Greatest return", "min-trade": "Smallest trade"}
+MODELS = {
+    "min-risk": "Least risk",
+    "max-return": "Greatest return",
+    "min-trade": "Smallest trade",
+    "max-roc": "Greatest return on capital",
+}
 
 
 def measure_names(setting: str) -> list[str]:
@@ -40,11 +45,12 @@ class GoalSettings(Settings):
     `risk_parameters`, and parameters in the name of a cap, override these for one measure.
     """
 
-    model: Literal["min-risk", "max-return", "min-trade"] = Field(
+    model: Literal["min-risk", "max-return", "min-trade", "max-roc"] = Field(
         default="min-risk",
         title="Model",
         description="The least risk at a target return under a capital limit; the greatest return within a "
-        "risk budget; or the smallest trade that brings current holdings under the capital limit.",
+        "risk budget; the smallest trade that brings current holdings under the capital limit; or the "
+        "greatest return in excess of cash for each unit of capital.",
     )
     risk: str = Field(
         default="variance",
@@ -185,8 +191,8 @@ class GoalSettings(Settings):
 
     @property
     def rule_measure(self) -> Measure | None:
-        """The rule that `c0` limits, where the model has one."""
-        return self.cap_measure(self.rule) if self.uses("c0") else None
+        """The rule that `c0` limits, or that the return on capital is under, where the model has one."""
+        return self.cap_measure(self.rule) if self.uses("rule") and self.rule != NO_RULE else None
 
     def cap_measure(self, name: str) -> Measure:
         """Return the measure that a cap of this name limits, with its own parameters or the shared ones."""
@@ -198,29 +204,36 @@ class GoalSettings(Settings):
     def capped(self) -> dict[str, Measure]:
         """Each measure that is limited, by the name of its limit: `b0` or `c0`, then the keys of `cap`."""
         first = {"b0": self.risk_measure} if self.uses("b0") else {}
-        first |= {"c0": rule} if (rule := self.rule_measure) else {}
+        first |= {"c0": rule} if self.uses("c0") and (rule := self.rule_measure) else {}
         return first | {name: self.cap_measure(name) for name in self.cap}
 
     @property
     def measures(self) -> tuple[Measure, ...]:
         """The measures that the problem holds: the risk measure, the rule, and those of the caps."""
         risk = [self.risk_measure] if self.uses("risk") else []
-        return tuple(dict.fromkeys([*risk, *self.capped.values()]))
+        rule = [self.rule_measure] if self.rule_measure else []
+        return tuple(dict.fromkeys([*risk, *rule, *self.capped.values()]))
 
     @property
     def capital_measure(self) -> Measure | None:
         """The rule that a result's `capital` is under: the first that is capped, or else one minimised."""
-        return next((each for each in (*self.capped.values(), *self.measures) if each.is_rule), None)
+        rules = (each for each in (*self.capped.values(), *self.measures) if each.is_rule)
+        return self.rule_measure or next(rules, None)
 
     @property
-    def goal(self) -> Measure | NegativeReturn | Turnover:
+    def goal(self) -> Measure | NegativeReturn | Turnover | ReturnOnCapital:
+        if self.model == "max-roc":
+            if self.rule_measure is None:
+                raise InputError("The return on capital needs a capital rule.", "rule", {"rule": "basel3"})
+            return ReturnOnCapital(self.rule_measure)
         if self.model == "min-risk":
             return self.risk_measure
         return NegativeReturn() if self.model == "max-return" else Turnover()
 
     def uses(self, setting: str) -> bool:
         """Whether the chosen model reads a setting."""
-        has_risk, has_rule = self.model != "min-trade", self.model != "max-return" and self.rule != NO_RULE
+        has_risk = self.model in ("min-risk", "max-return")
+        has_rule = self.model in ("min-risk", "min-trade") and self.rule != NO_RULE
         used = {
             "risk": has_risk,
             "risk_parameters": has_risk,

@@ -11,7 +11,7 @@ from pydantic import model_validator
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.market.holdings import Holdings
-from baselcore.model import Conflict, Kind, Mandate, Problem, Solution
+from baselcore.model import Conflict, Kind, Lots, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
 from baselcore.risk import CASH, MEASURES, Scenarios
 from baselcore.settings import Settings
@@ -24,6 +24,7 @@ from baselcore.study.limits import is_text_limit, relative_change, share_of_valu
 from baselcore.study.naming import write_in_full
 from baselcore.study.review import ReviewSettings
 from baselcore.study.solver import SolverSettings
+from baselcore.study.trading import LotSettings, describe_cash_limit, lots_of, most_cash_left, price_warnings
 from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
 
@@ -31,7 +32,14 @@ Group = TypeVar("Group", bound=Settings)
 
 
 class Study(
-    ReviewSettings, SolverSettings, HoldingSettings, Mandate, GoalSettings, ScenarioSettings, DataSettings
+    ReviewSettings,
+    SolverSettings,
+    LotSettings,
+    HoldingSettings,
+    Mandate,
+    GoalSettings,
+    ScenarioSettings,
+    DataSettings,
 ):
     """All the inputs of one run. With no arguments it is the dashboard's opening problem.
 
@@ -49,8 +57,8 @@ class Study(
         The last day that is used. By default the data's last day.
     stress : str or pair of dates, optional
         The stress period: "FROM:TO", a named crisis, or "worst".
-    model : {"min-risk", "max-return", "min-trade"}, default "min-risk"
-        What to optimise.
+    model : {"min-risk", "max-return", "min-trade", "max-roc"}, default "min-risk"
+        What to optimise. "max-roc" is the return in excess of cash on the capital that `rule` charges.
     risk : str, default "variance"
         The measure to minimise, or to keep within `b0`: "variance", "var", "cvar" or a capital rule.
     rule : str, default "basel3"
@@ -58,7 +66,7 @@ class Study(
     c0 : float or str, default 0.3
         The capital limit: a fraction of the portfolio's value, "25%", "250,000 USD" or "10% below today".
         With holdings and one of the last two, the default model is "min-trade" and the default target is
-        "today". "max-return" does not use `c0`: give `cap`.
+        "today". "max-return" and "max-roc" do not use `c0`: give `cap`.
     cap : mapping, optional
         Limits by measure, such as `{"frtb": 0.3, "cvar(alpha=0.95)": 0.03}`. They hold in every model,
         and take the same forms as `c0`.
@@ -71,6 +79,10 @@ class Study(
         Limits on each stock, as fractions of the portfolio's value. `Mandate` has the other limits.
     holdings : mapping or Holdings, optional
         The current portfolio by ticker, in the unit that `holdings_unit` names, or what `read_holdings` read.
+    max_stocks, min_position : optional
+        The greatest number of stocks held, and the least size of a position as a fraction of the value.
+    whole_shares, lot_size : optional
+        Hold whole shares, or trade multiples of `lot_size` shares. Both need the portfolio's value.
     scenario : sequence of str, optional
         The stress tests that a `Decision` and a report show, such as "2020" or "Energy=-20%".
     alternatives : mapping, optional
@@ -124,7 +136,14 @@ class Study(
         """Return a copy with another model, in which the capital limit stays in force.
 
         The greatest-return model does not read `rule` and `c0`, so they become a cap there, and back again.
+        So does `c0` in the return-on-capital model, which keeps its rule.
         """
+        if model == "max-roc" != self.model:
+            ruled = self.with_cap_as_rule()
+            rule = Study.model_fields["rule"].default if ruled.rule == NO_RULE else ruled.rule
+            return ruled.with_model("max-return").replace(model=model, rule=rule)
+        if self.model == "max-roc" != model:
+            return self.with_cap_as_rule().with_model(model)
         if model == "max-return" and self.uses("c0"):
             c0, others = self._merged_capital_limit()
             name = write_in_full(self.cap_measure(self.rule)) if self.rule in others else self.rule
@@ -139,6 +158,8 @@ class Study(
         others = dict(self.cap)
         if self.uses("c0"):
             rule, (c0, others) = self.rule, self._merged_capital_limit()
+        elif self.model == "max-roc":
+            rule, c0 = self.rule, others.pop(self.rule, self.c0)
         elif rules := [name for name in others if name in MEASURES and MEASURES[name].is_rule]:
             rule, c0 = rules[0], others.pop(rules[0])
         else:
@@ -195,7 +216,10 @@ class Study(
     @property
     def key(self) -> str:
         """A digest of the settings in use. Studies with one key give one result on the same data."""
-        ignored = {*ReviewSettings.model_fields, *["portfolio_value"] * (not self.text_limits)}
+        ignored = {
+            *ReviewSettings.model_fields,
+            *["portfolio_value"] * (not (self.text_limits or self.in_lots)),
+        }
         return self._digest(name for name in Study.model_fields if self.uses(name) and name not in ignored)
 
     @property
@@ -205,7 +229,7 @@ class Study(
         names += ["holdings", "holdings_unit", "holdings_file"] if self.stress == "worst" else []
         names += ["seed"] if self.risk_sample == "simulated" else []
         starts = [measure.since for measure in self.measures if measure.since]
-        return self._digest(names, (starts, cash_names(self, ()), cash_names(self, ["CASH"])))
+        return self._digest(names, (starts, cash_names(self, ()), cash_names(self, ["CASH"]), self.in_lots))
 
     def scenarios(self, market: Market | None = None) -> Scenarios:
         """The windows, the risk sample and the expected returns. Pass the market if it is already loaded."""
@@ -214,6 +238,8 @@ class Study(
         is_own_stress = self.stress == "worst" and self.holdings
         holdings = value_holdings(self, market, self.as_of).weights if is_own_stress else None
         settings = self.with_cash_held(market)
+        if self.in_lots and settings.cash_rate is None:
+            settings = settings.replace(cash_rate=0.0)
         return build_scenarios(settings, market, holdings=holdings, since=since, seed=self.seed)
 
     def with_cash_held(self, market: Market) -> Self:
@@ -229,6 +255,11 @@ class Study(
             raise InputError("With no capital rule and no mandate there is nothing to trade for.", "rule")
         limits = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
         book, numeric = self.book(market, scenarios), self.resolved(market, scenarios)
+        lots, warnings = self.lots(market, scenarios, book), [*book.warnings()] if book else []
+        warnings += price_warnings(market, lots, scenarios.as_of) if lots else []
+        if (most_cash := self.implied_cash_limit(market, scenarios, lots)) is not None:
+            limits = {**limits, CASH: (None, most_cash)}
+            warnings.append(describe_cash_limit(most_cash))
         return Problem(
             scenarios,
             self.goal,
@@ -236,8 +267,24 @@ class Study(
             numeric.caps(scenarios),
             self.replace(stock_limits=limits).part(Mandate),
             book.weights if book else None,
-            warnings=book.warnings() if book else (),
+            lots=lots,
+            warnings=warnings,
         )
+
+    def lots(self, market: Market, scenarios: Scenarios, book: Book | None) -> Lots | None:
+        """Return the share prices and the lot size, or None if fractions of a share are allowed."""
+        return lots_of(market, scenarios, book, self.portfolio_value, self.lot_size) if self.in_lots else None
+
+    def implied_cash_limit(self, market: Market, scenarios: Scenarios, lots: Lots | None) -> float | None:
+        """Return the greatest weight of cash, where cash is no investment and has no limit of its own.
+
+        That is so in the return-on-capital model, and where only whole shares bring cash in.
+        """
+        own = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits").get(CASH)
+        is_investment = self.model != "max-roc" and self.with_cash_held(market).cash_rate is not None
+        if is_investment or scenarios.is_stock.all() or own not in (None, (None, None)):
+            return None
+        return most_cash_left(lots, scenarios) if lots else 0.0
 
     def resolved(self, market: Market, scenarios: Scenarios) -> Self:
         """Return a copy in which each limit in money or relative to today is replaced by its number."""

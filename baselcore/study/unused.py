@@ -49,7 +49,8 @@ def _reason(goal: GoalSettings, setting: str) -> str:
     model = f"the {MODELS[goal.model].lower().replace(' ', '-')} model"
     if setting in ("c0", "rule"):
         rule = "basel3" if goal.rule == NO_RULE else goal.rule
-        cause = "no capital rule is chosen" if goal.rule == NO_RULE else f"{model} does not use rule or c0"
+        unused = "c0" if goal.uses("rule") else "rule or c0"
+        cause = "no capital rule is chosen" if goal.rule == NO_RULE else f"{model} does not use {unused}"
         if isinstance(goal.c0, str):
             flag, value = shlex.quote(f"{rule}={goal.c0}"), repr(goal.c0)
         else:

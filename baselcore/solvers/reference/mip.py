@@ -46,7 +46,7 @@ class Search:
 def search(program: FullProgram, control: Control, start: Array | None) -> Search:
     """Run branch and bound until it has a proof or `control` stops it.
 
-    The exceedances of the portfolio `start` give the first values of the binary variables.
+    The exceedances and the stocks of the portfolio `start` give the first values of the binary variables.
     """
     if control.stopped:
         return Search()
@@ -54,7 +54,9 @@ def search(program: FullProgram, control: Control, start: Array | None) -> Searc
         data, _, inverse = program.cvxpy.get_problem_data(cp.SCIP)
         columns = data["param_prob"].var_id_to_col
         first: dict[int, float] = {}
-        for variable, values in ({} if start is None else program.expressions.binaries_at(start)).items():
+        parts = program.expressions, program.positions
+        known = {} if start is None else parts[0].binaries_at(start) | parts[1].binaries_at(start)
+        for variable, values in known.items():
             first |= dict(enumerate(values.astype(float).tolist(), columns[variable.id]))
         model = _model(data, first)
     place, problem = columns[program.weights.id] + np.arange(program.weights.size), program.problem

@@ -6,12 +6,13 @@ import cvxpy as cp
 import numpy as np
 
 from baselcore.model import Limit, Problem
-from baselcore.model.limits import Kind
+from baselcore.model.limits import DISCRETE_KINDS, Kind
 from baselcore.model.problem import Turnover
 from baselcore.risk import Array, Measure
 from baselcore.risk.objective import Objective
 from baselcore.solvers.reference.expressions import Expressions
 from baselcore.solvers.reference.formulation import built_in_class, is_variance
+from baselcore.solvers.reference.positions import PositionRows
 from baselcore.solvers.reference.routes import Route
 
 
@@ -32,12 +33,14 @@ class FullProgram:
         self._floors = weights >= lower
         self._capped = np.isfinite(upper)
         self._ceilings = weights[self._capped] <= upper[self._capped] if self._capped.any() else None
+        self.positions = PositionRows(problem, weights, ranked_by)
         objective, self.scale = self._objective()
         self._limits = [(limit, *row) for limit in problem.limits if (row := self._row(limit))]
         rows = [
             cp.sum(weights) == 1,
             self._floors,
             *self.expressions.rows,
+            *self.positions.rows,
             *(row for _, row, _ in self._limits),
         ]
         if self._ceilings is not None:
@@ -50,7 +53,7 @@ class FullProgram:
         if self._ceilings is not None:
             ceilings[self._capped] = self._ceilings.dual_value
         duals = {limit: float(np.sum(row.dual_value)) * slope for limit, row, slope in self._limits}
-        for limit in set(self.problem.limits) - set(duals):
+        for limit in {each for each in self.problem.limits if each.kind not in DISCRETE_KINDS} - set(duals):
             by_stock = ceilings if limit.sign > 0 else np.asarray(self._floors.dual_value)
             duals[limit] = float(by_stock[self.problem.covered_by(limit)].sum())
         return {limit: -limit.sign * self.scale * dual for limit, dual in duals.items()}

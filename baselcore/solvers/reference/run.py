@@ -18,7 +18,7 @@ _POLISH_SECONDS = 2.0  # how far past the time limit one convex solve may run, t
 def solve_reference(
     problem: Problem, control: Control, start: Array | None = None, route: Route | None = None
 ) -> SolverResult:
-    """Solve the problem as an LP, QP or SOCP or, where it holds VaR, as a big-M mixed-integer program.
+    """Solve the problem as an LP, QP or SOCP or, with VaR or few names, as a mixed-integer program.
 
     `start` is a first portfolio for the mixed-integer search; the answer is no worse, if it meets the limits.
     `route` forces one way to solve a convex program. By default the next is tried if the fastest fails.
@@ -29,14 +29,15 @@ def solve_reference(
     """
     routes = routes_for(problem) if route is None else (route,)
     periods: Periods = {}
+    is_convex = problem.convex and not problem.discrete
     _add_worst_periods(problem, periods, _equal(problem) if start is None else start)
     best, bounds, iterations = start if _fits(problem, start) else None, [], 0
     while True:
-        if problem.convex:
+        if is_convex:
             result = _solve_convex(problem, control, routes, periods)
         else:
             result = _solve_mixed(problem, control, routes, periods, start if best is None else best)
-        if _improves(problem, result.weights, None if problem.convex else best):
+        if _improves(problem, result.weights, None if is_convex else best):
             best = result.weights
         bounds += [] if result.bound is None else [result.bound]
         iterations += result.iterations
@@ -85,13 +86,13 @@ def _solve_mixed(
         return _solve_convex(problem, control, routes, periods)
 
     def with_exceedances_of(weights: Array, phase: str, seconds: float) -> Array | None:
-        """Solve the convex problem that is left when the exceedances are those of `weights`."""
+        """Solve the convex problem that is left when the exceedances and stocks are those of `weights`."""
         with control.phase(phase):
             fixed = FullProgram(problem, routes[0], periods, ranked_by=weights)
             solved = routes[0].solve(fixed.cvxpy, seconds)
             return _clean(problem, np.asarray(fixed.weights.value)) if solved else None
 
-    if start is None and not control.stopped:
+    if start is None and not (control.stopped or problem.discrete):
         # At the paper's scale a search by itself may find no portfolio for minutes.
         start = with_exceedances_of(_equal(problem), "start", control.remaining / 2)
     found = mip.search(program, control, start)

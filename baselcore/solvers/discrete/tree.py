@@ -1,0 +1,118 @@
+"""Branch and bound over the stocks held and their numbers of lots.
+
+A node narrows the bounds on the weights, and its relaxation ignores the discrete limits. If the relaxation
+holds too many stocks, one child excludes its largest, and the other counts that stock among those held. If
+it has a weight that is not allowed, the children end at the allowed weights on either side. See Bienstock
+(1996), "Computational study of a family of mixed-integer quadratic programming problems".
+"""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from baselcore.risk import Array
+from baselcore.solvers.discrete.subproblems import Subproblems
+
+_NODE_WORK = 0.1  # what a node costs besides its solve, in the units of `MasterProblem.work`
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`counted` marks the stocks that use up a place. `weights` and `bound` come from the parent."""
+
+    lower: Array
+    upper: Array
+    counted: Array
+    weights: Array
+    bound: float
+
+
+class Tree:
+    """The open nodes of one search."""
+
+    def __init__(self, subproblems: Subproblems, weights: Array, bound: float) -> None:
+        self._subproblems = subproblems
+        self._order = itertools.count()
+        self._open: list[tuple[float, int, Node]] = []
+        self._closed_bound = math.inf
+        self._push(Node(subproblems.lower, subproblems.upper, np.zeros(len(weights), bool), weights, bound))
+
+    @property
+    def bound(self) -> float:
+        """The least objective of any portfolio that meets the limits. It is infinite if there is none."""
+        return min(self._closed_bound, self._open[0][0] if self._open else math.inf)
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._open
+
+    def search(self, work: float, gap: float) -> None:
+        """Explore until the incumbent is within the relative `gap` of `bound`, or the search has done `work`.
+
+        The node with the least bound comes first. Until there is an incumbent, the newest does.
+        """
+        subproblems = self._subproblems
+        while self._open and not subproblems.is_spent(work):
+            if subproblems.incumbent is None:
+                newest = min(range(len(self._open)), key=lambda at: self._open[at][1])
+                node, cutoff = self._open.pop(newest)[2], math.inf
+                heapq.heapify(self._open)
+            else:
+                node, objective = heapq.heappop(self._open)[2], subproblems.objective
+                cutoff = objective - gap * max(abs(objective), subproblems.form.least_size)
+            subproblems.work += _NODE_WORK
+            solved = node if node.bound >= cutoff else self._solve(node, cutoff)
+            if solved is not None and (solved.bound >= cutoff or not self._branch(solved)):
+                self._closed_bound = min(self._closed_bound, solved.bound)
+
+    def _solve(self, node: Node, cutoff: float) -> Node | None:
+        """Return the node with its own weights and bound, or None if it needs no more search."""
+        subproblems, weights = self._subproblems, node.weights
+        if (node.lower <= weights).all() and (weights <= node.upper).all():
+            return node
+        if subproblems.form.convex:
+            if (found := subproblems.solve(node.lower, node.upper, weights, cutoff)) is None:
+                return None
+            node = replace(node, weights=found.weights, bound=max(node.bound, found.bound))
+            if node.bound >= cutoff or (found.point.feasible and found.point.duals):
+                return node
+        result = subproblems.solve_fully(node.lower, node.upper, node.weights)
+        if result.proved_infeasible:
+            return None
+        bound = node.bound if result.bound is None else max(node.bound, result.bound)
+        if result.weights is None:
+            self._closed_bound = min(self._closed_bound, bound)
+            return None
+        return replace(node, weights=result.weights, bound=bound)
+
+    def _branch(self, node: Node) -> bool:
+        """Open a node's children. Return False if it has none, as its weights meet the discrete limits."""
+        subproblems, weights = self._subproblems, node.weights
+        new = subproblems.is_stock & (weights != 0) & ~node.counted
+        if new.sum() + node.counted.sum() > subproblems.max_stocks:
+            is_chosen = np.arange(len(weights)) == np.argmax(np.abs(weights) * new)
+            self._push(replace(node, lower=node.lower * ~is_chosen, upper=node.upper * ~is_chosen))
+            self._push(replace(node, counted=node.counted | is_chosen))
+            return True
+        below, above = subproblems.positions.below(weights), subproblems.positions.above(weights)
+        distances = np.minimum(weights - below, above - weights)
+        if distances.max() <= 1e-9:
+            subproblems.offer(weights)
+            return False
+        is_chosen = np.arange(len(weights)) == (stock := np.argmax(distances))
+        down = replace(node, upper=np.where(is_chosen, below, node.upper))
+        up = replace(node, lower=np.where(is_chosen, above, node.lower))
+        for child in (up, down) if distances[stock] == weights[stock] - below[stock] else (down, up):
+            self._push(child)
+        return True
+
+    def _push(self, node: Node) -> None:
+        subproblems = self._subproblems
+        counted = node.counted | subproblems.required(node.lower, node.upper)
+        allowed = counted | ~subproblems.is_stock | (counted.sum() < subproblems.max_stocks)
+        node = replace(node, lower=node.lower * allowed, upper=node.upper * allowed, counted=counted)
+        if subproblems.can_be_invested(node.lower, node.upper, counted):
+            heapq.heappush(self._open, (node.bound, -next(self._order), node))
