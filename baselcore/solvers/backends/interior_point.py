@@ -15,11 +15,11 @@ from baselcore.solvers.backends.newton_system import NewtonSystem
 from baselcore.solvers.backends.program import PrimalDual
 from baselcore.solvers.backends.scenario_program import ScenarioProgram
 
-_TOLERANCE = 1e-11  # on the error, for an objective of the order of one
-_AT_BOUND = 1e-9
+_TOLERANCE = 2e-10  # on the error, for an objective of the order of one
+_AT_BOUND = 1e-9  # a variable this near to a bound is moved on to it
 _USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
 _MAX_STEPS = 150  # most programs take 20 to 40, and those with tens of thousands of tied rows up to 90
-_STALLED_STEPS = 3  # steps without progress, near the optimum, after which rounding is taken to be the cause
+_STALLED_STEPS = 2  # steps without progress, near the optimum, after which rounding is taken to be the cause
 _PROXIMAL = 1e-11  # added to Θ, so that a variable far from both of its bounds keeps the system definite
 # These took the fewest steps on master problems with short sales, turnover and low confidence levels.
 _TO_BOUNDARY = 0.95  # the share of the way to the boundary that a step may go: more leaves the central path
@@ -41,6 +41,7 @@ class _Iterate:
             [program.ends, program.loss_ends, -program.lower, program.upper[self._capped]]
         )
         self._splits = np.cumsum([len(program.ends) + len(program.loss_ends), size])
+        self._ranges = np.where(np.isfinite(program.upper), program.upper - program.lower, 1.0)
         self.z = np.clip(0.0, program.lower, program.upper)
         self.slacks = np.maximum(self._ends - self._times(self.z), 1.0)
         self.duals = _START_PRODUCT / self.slacks
@@ -59,13 +60,14 @@ class _Iterate:
         return total
 
     def error(self) -> float:
-        """Update the residuals, and return the greatest of them and the duality gap."""
+        """Update the residuals, and return the greater of the relative gap and the worst primal residual."""
         self._primal = self._times(self.z) + self.slacks - self._ends
         self._primal[0] -= 1.0
         self._dual = self.program.cost + self._gradient(self.z, self.duals)
         self._gap = float(self.slacks[1:] @ self.duals[1:])
-        size = 1 + abs(self.program.cost @ self.z)
-        return float(max(self._gap / size, np.abs(self._primal).max(), np.abs(self._dual).max() / size))
+        # A dual residual weakens a bound by its size times the range of its variable.
+        gap = self._gap + (np.abs(self._dual) * self._ranges).max()
+        return float(max(gap / (1 + abs(self.program.cost @ self.z)), np.abs(self._primal).max()))
 
     def step(self, refine: bool) -> None:
         """Take one predictor-corrector step."""
@@ -131,7 +133,7 @@ def solve_by_interior_point(program: ScenarioProgram, stop: Callable[[], object]
             break
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                iterate.step(refine=error < 1e-2)
+                iterate.step(refine=error < 1)
         except (np.linalg.LinAlgError, FloatingPointError):
             break
     return best
