@@ -60,7 +60,7 @@ def test_the_method_for_large_working_sets_gives_the_same_optimum(which, monkeyp
     problem = model(scenarios(), *which)
     small = bc.solve(problem)
     monkeypatch.setattr(solver, "_LARGE_SEGMENTS", 0)
-    monkeypatch.setattr(master, "_MAX_DENSE_CELLS", 0)
+    monkeypatch.setattr(master, "_MAX_DENSE_CELLS", (0, 0))
     large = bc.solve(problem)
     assert large.status == "optimal"
     assert large.objective == pytest.approx(small.objective, rel=1e-6)

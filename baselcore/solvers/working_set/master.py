@@ -38,7 +38,9 @@ from baselcore.solvers.working_set.cutting_planes import CutBlock
 from baselcore.solvers.working_set.tail_rows import TailBlock
 
 _UNCONSTRAINED = 1e4  # the bound on a value that has no rows yet, which must be able to fall below any cap
-_MAX_DENSE_CELLS = 2e7  # a library is not tried on a larger program: it would take minutes and gigabytes
+# The largest program that a library is given if the interior-point method fails, and if its answer is only
+# slightly inaccurate. A larger one would take minutes in the first case, and seconds in the second.
+_MAX_DENSE_CELLS = 2e7, 1.5e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,7 +196,7 @@ class MasterProblem:
             program = replace(program, cost=cost, hessian=np.divide(hessian, self._scale))
         answer = solve_by_interior_point(program, lambda: control.stopped) if large and not skip else None
         cells = (len(program.ends) + len(program.day)) * len(program.cost)
-        if answer is None and not control.stopped and not (large and cells > _MAX_DENSE_CELLS):
+        if answer is None and not control.stopped and not (large and cells > _MAX_DENSE_CELLS[skip > 0]):
             answer = solve_program(program.dense(), control.remaining, max(skip - large, 0))
         if answer is None:
             return None

@@ -31,9 +31,10 @@ from baselcore.solvers.working_set.tail_rows import TailRows
 # `optimal` promises.
 _PRICING_TOLERANCE = 1e-9
 _GAP = 1e-8
-# The next four trade more rounds against larger programs, and never change the optimum. They were chosen by
+# The next five trade more rounds against larger programs, and never change the optimum. They were chosen by
 # timing the paper's models on 100 to 350 stocks.
 NEW_SEGMENTS = 15  # how many segments join a small working set at once
+_DENSE_GROWTH = 5  # how many times its size joins a working set that is nearly all in use
 _NEARLY_BINDING = 0.02  # a cap with more room than this share at the start gets no rows until it is broken
 _FIRST_BAND = 0.1  # days whose loss is within this share of the quantile start in the working set
 _LATER_BAND = 0.05  # days within this share join it along with a violated day
@@ -42,7 +43,7 @@ _LATER_BAND = 0.05  # days within this share join it along with a violated day
 _MAX_ROUNDS = 2000
 _MAX_NEWTON_STEPS = 3  # further steps once no cut is violated; each doubles the correct digits
 # Beyond any of these sizes of master problem, the interior-point method was quicker than the libraries.
-_LARGE_SEGMENTS, _LARGE_LOSS_ROWS, _LARGE_PRODUCT = 250, 400, 15_000
+_LARGE_SEGMENTS, _LARGE_LOSS_ROWS, _LARGE_PRODUCT = 400, 400, 20_000
 # Its working set then holds this many stocks, plus this many times those in use.
 _MANY_STOCKS, _GROWTH = 60, 2
 _REPORT_EVERY = 25  # a local search solves thousands of programs, and reports after this many
@@ -149,7 +150,8 @@ class WorkingSetSolver:
             point = self.offer(self.evaluate(weights, duals.reduced_costs, duals))
             self._record(point)
             gap = (self.merit(point) - duals.bound) / self.scale
-            if duals.bound >= cutoff or (form.convex and point.feasible and gap < _GAP / 100):
+            enough = self._accuracy(point) / self.scale if steered else _GAP / 100
+            if duals.bound >= cutoff or (form.convex and point.feasible and gap < enough):
                 break
             if self._grow(chosen, tails, point, duals):
                 newton_steps = 0
@@ -241,7 +243,10 @@ class WorkingSetSolver:
         """Add segments with a negative reduced cost, and violated rows. Return whether there were any."""
         wanted = int(np.count_nonzero(duals.reduced_costs[~chosen] < -_PRICING_TOLERANCE * self.scale))
         if wanted:
-            _add_cheapest(chosen, duals.reduced_costs, min(wanted + 5, max(NEW_SEGMENTS, chosen.sum() // 2)))
+            # If nearly every segment so far is in use, the optimum probably holds many more.
+            size, in_use = chosen.sum(), np.count_nonzero(self.form.region.amounts_of(point.weights))
+            most = _DENSE_GROWTH * size if size >= NEW_SEGMENTS and in_use >= 0.8 * size else size // 2
+            _add_cheapest(chosen, duals.reduced_costs, min(wanted + 5, max(NEW_SEGMENTS, most)))
         needs_rows = {None, *np.flatnonzero(point.excess > 1e-12).tolist()}  # the objective and broken caps
         terms = zip(tails, point.losses, self.form.term_caps, strict=True)
         added = [tail.add_violated(losses, _LATER_BAND) for tail, losses, cap in terms if cap in needs_rows]
