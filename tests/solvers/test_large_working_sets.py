@@ -11,6 +11,7 @@ from baselcore.solvers.backends.libraries import by_clarabel
 from baselcore.solvers.backends.scenario_program import ScenarioProgram
 from baselcore.solvers.working_set import master, solver
 from tests.problems import MODELS, assert_meets_limits, model, returns, scenarios
+from tests.solvers.test_open_measures import MARKET, SHORT, SmoothVolatility, assert_agrees_with_cvxpy
 
 
 def random_program(seed, quadratic):
@@ -68,6 +69,15 @@ def test_the_method_for_large_working_sets_gives_the_same_optimum(which, monkeyp
     assert [use.shadow_price for use in large.limits] == pytest.approx(
         [use.shadow_price for use in small.limits], rel=1e-3, abs=1e-8
     )
+
+
+@pytest.mark.parametrize("mandate", [bc.Mandate(), SHORT], ids=["long", "short"])
+def test_a_smooth_measure_in_a_large_working_set_needs_few_rounds(mandate, monkeypatch):
+    monkeypatch.setattr(solver, "_LARGE_SEGMENTS", 0)
+    least = assert_agrees_with_cvxpy(bc.Problem(MARKET, SmoothVolatility(), mandate=mandate))
+    cap = bc.Cap(SmoothVolatility(), 1.02 * least.objective)
+    capped = assert_agrees_with_cvxpy(bc.Problem(MARKET, bc.CVaR(0.95), caps=[cap], mandate=mandate))
+    assert len(least.history) == 1 and len(capped.history) <= 3
 
 
 @pytest.mark.parametrize("risk", [bc.CVaR(0.99), bc.Basel3(0.98), bc.Variance()], ids=str)

@@ -15,6 +15,8 @@ from baselcore.solvers.backends.newton_system import NewtonSystem
 from baselcore.solvers.backends.program import PrimalDual
 from baselcore.solvers.backends.scenario_program import ScenarioProgram
 
+Relinearise = Callable[[PrimalDual], ScenarioProgram]
+
 _TOLERANCE = 2e-10  # on the error, for an objective of the order of one
 _AT_BOUND = 1e-9  # a variable this near to a bound is moved on to it
 _USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
@@ -46,6 +48,10 @@ class _Iterate:
         self.slacks = np.maximum(self._ends - self._times(self.z), 1.0)
         self.duals = _START_PRODUCT / self.slacks
         self.slacks[0], self.duals[0] = 1.0, 0.0
+
+    def replace_program(self, program: ScenarioProgram) -> None:
+        self.program = self._system.program = program
+        self._ends[: len(program.ends)] = program.ends
 
     def _times(self, z: Array) -> Array:
         return np.concatenate([self.program.times(z), -z, z[self._capped]])
@@ -121,10 +127,18 @@ class _Iterate:
         )
 
 
-def solve_by_interior_point(program: ScenarioProgram, stop: Callable[[], object]) -> PrimalDual | None:
-    """Return the solution, or None if the method fails or `stop` returns a true value between steps."""
+def solve_by_interior_point(
+    program: ScenarioProgram, stop: Callable[[], object], relinearise: Relinearise | None = None
+) -> PrimalDual | None:
+    """Return the solution, or None if the method fails or `stop` returns a true value between steps.
+
+    `relinearise` makes it a method for nonlinear convex programs (Boyd and Vandenberghe, 2004, section 11.7).
+    It is given each iterate, and returns the program with its general rows, cost and Hessian taken there.
+    """
     iterate, best, least, stalled = _Iterate(program), None, _USABLE, 0
-    for _ in range(_MAX_STEPS):
+    for _ in range(_MAX_STEPS if relinearise is None else _MAX_STEPS // 2):
+        if relinearise is not None:
+            iterate.replace_program(relinearise(PrimalDual(iterate.z, iterate.duals)))
         if (error := iterate.error()) < least:
             best, least, stalled = iterate.answer(), error, 0
         else:

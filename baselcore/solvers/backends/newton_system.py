@@ -43,7 +43,7 @@ class NewtonSystem:
     """Call `factorise` with the barrier's weights, and then `solve` for any right sides."""
 
     def __init__(self, program: ScenarioProgram) -> None:
-        self._program = program
+        self.program = program
         days, self._stocks = program.losses.shape
         self._segments, self._first_excess = len(program.stock), len(program.cost) - program.excesses
         self._levels, self._level = self._first_excess - self._segments, program.level - self._segments
@@ -54,7 +54,7 @@ class NewtonSystem:
 
     def factorise(self, on_variables: Array, on_losses: Array, general_diagonal: Array) -> None:
         """Factorise the system for Θ, W and 1/w."""
-        program, stocks, levels, excesses = self._program, self._stocks, self._levels, self._program.excesses
+        program, stocks, levels, excesses = self.program, self._stocks, self._levels, self.program.excesses
         on_excesses = on_variables[self._first_excess :]
         self._excess_pivots = (on_excesses + on_losses[:excesses])[:, None]
         self._excess_shares = on_losses[:excesses, None] / self._excess_pivots
@@ -82,12 +82,12 @@ class NewtonSystem:
     def solve(self, r: Array, q: Array) -> tuple[Array, Array]:
         """Return dz and dy."""
         step = self._solve_block(r[:, None])[:, 0]
-        duals = linalg.cho_solve(self._schur, self._program.rows @ step - q, check_finite=False)
+        duals = linalg.cho_solve(self._schur, self.program.rows @ step - q, check_finite=False)
         return step - self._solved_rows @ duals, duals
 
     def _solve_block(self, sides: Array) -> Array:
         """Solve with the top left block, for each column of `sides`."""
-        program, stocks, excesses = self._program, self._stocks, self._program.excesses
+        program, stocks, excesses = self.program, self._stocks, self.program.excesses
         on_segments, on_levels, on_excesses = np.split(sides, [self._segments, self._first_excess])
         passed_on = self._excess_shares * on_excesses
         on_stocks = self._by_stock @ (self._shares * on_segments)

@@ -5,7 +5,8 @@ f by the maximum of its cuts, which is a lower bound on it (Kelley, 1960). Kelle
 one of two things steadies it:
 
 - If the formula gives its Hessian, the master problem's objective gains the curvature of the Lagrangian at
-  the last point. This is sequential quadratic programming, and takes a few rounds.
+  the last point. This is sequential quadratic programming, and takes a few rounds. A large master
+  problem needs only one, because the interior-point method takes the cuts again at each of its steps.
 - Otherwise a second cut is taken at a moving average of the master problem's solutions. This is the in-out
   method of Ben-Ameur and Neto (2007).
 """
@@ -68,28 +69,36 @@ class CuttingPlanes:
 
     def __init__(self, formula: Formula, size: float, multiplier: float, weights: Array) -> None:
         self.formula, self._size, self.multiplier = formula, size, multiplier
-        self._smooth = formula.hessian(weights, np.arange(1)) is not None
+        self.smooth = formula.hessian(weights, np.arange(1)) is not None
         self._average = weights
         # A second point, nearer to equal weights, exposes most wrong subgradients before a solve can end.
         self._cuts = self._cuts_at((weights + 1 / len(weights)) / 2)
+        self._cuts_per_point = len(self._cuts.values)
         self._add(weights)
 
     def add_violated(self, weights: Array) -> bool:
         """Take cuts at a solution of the master problem, and return whether it violates any of them."""
         violated = self._add(weights)
-        if violated and not self._smooth:
+        if violated and not self.smooth:
             self._average = self._average + _SMOOTHING * (weights - self._average)
             self._add(self._average)
         return violated
 
     def hessian(self, weights: Array, assets: Array) -> Array | None:
         """Return this formula's part of the Lagrangian's Hessian, or None if it has none."""
-        hessian = self.formula.hessian(weights, assets) if self._smooth and self.multiplier else None
+        hessian = self.formula.hessian(weights, assets) if self.smooth and self.multiplier else None
         return None if hessian is None else self.multiplier * hessian
 
-    def block(self, max_exposure: float) -> CutBlock:
-        """Return the cuts. The value's bound holds for any portfolio within `max_exposure`."""
-        constants, slopes, gross_slopes = self._cuts[:3]
+    def block(self, max_exposure: float, tangent_at: Array | None = None) -> CutBlock:
+        """Return the stored cuts or, for a smooth formula, a fixed number at `tangent_at` if it is given.
+
+        The value's bound holds for any portfolio within `max_exposure`.
+        """
+        cuts = self._cuts
+        if self.smooth and tangent_at is not None:
+            cuts = self._cuts_at(tangent_at)
+            cuts = cuts.only(np.arange(self._cuts_per_point) % len(cuts.values))
+        constants, slopes, gross_slopes = cuts[:3]
         steepest = np.abs(slopes).max() + gross_slopes.max()
         reach = np.abs(constants).max() + max_exposure * steepest + self._size
         return CutBlock(constants, slopes, gross_slopes, reach, self._size)
@@ -118,10 +127,10 @@ class CuttingPlanes:
                 "above it. Check the subgradient against finite differences of its value."
             )
         violated = bool(shortfalls.min() > _TOLERANCE * self._size)
-        if self._smooth:
+        if self.smooth:
             # The libraries cannot tell nearly parallel cuts apart, and duals on a stale one spoil the bound.
             distances = np.abs(old.slopes[:, None] - new.slopes).max(axis=2).min(axis=1)
             old = old.only(distances > _PARALLEL * np.abs(new.slopes).max())
-        if violated or self._smooth:
+        if violated or self.smooth:
             self._cuts = _Stored._make(map(np.concatenate, zip(old, new, strict=True)))
         return violated

@@ -21,7 +21,9 @@ a library can weaken it but cannot make it wrong. See Lübbecke and Desrosiers (
 column generation", section 2.1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +38,8 @@ from baselcore.solvers.region import Region
 from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.working_set.cutting_planes import CutBlock
 from baselcore.solvers.working_set.tail_rows import TailBlock
+
+Tangents = Callable[[Array, list[Array]], tuple[list[CutBlock], Array | None]]
 
 _UNCONSTRAINED = 1e4  # the bound on a value that has no rows yet, which must be able to fall below any cap
 # The largest program that a library is given if the interior-point method fails, and if its answer is only
@@ -97,7 +101,8 @@ class MasterProblem:
         self._rows[self._cap_rows, np.arange(count, count + caps)] = -1
         self._cost[self._cap_excesses] = penalty
         self._next_row, self._next_column, self._next_excess = first + caps, count + caps, size - excesses
-        self._cuts = [(block, self._add_cuts(block, cap)) for block, cap in cuts]
+        self._cut_places = [self._add_cuts(block, cap) for block, cap in cuts]
+        self._write_cuts([block for block, _ in cuts])
 
         # The loss rows that have an excess come first.
         self._tails: dict[int, tuple[TailBlock, Array, slice]] = {}
@@ -130,19 +135,20 @@ class MasterProblem:
             self._rows[row, column], self._ends[row] = unit / limit.size, limit.bound / limit.size
         return added
 
-    def _add_cuts(self, block: CutBlock, cap: int | None) -> slice:
-        region, segments = self._form.region, self._segments
-        rows, stocks = (
-            self._add_value(len(block.slopes), cap, block.unit, block.reach / block.unit),
-            region.stock[segments],
-        )
-        slopes = block.slopes[:, stocks] * region.sign[segments]
-        slopes += block.gross_slopes[:, stocks] * region.exposure[segments]
-        at_origin = (
-            block.constants + block.slopes @ region.origin + block.gross_slopes @ np.abs(region.origin)
-        )
-        self._rows[rows, : len(segments)], self._ends[rows] = slopes / block.unit, -at_origin / block.unit
-        return rows
+    def _add_cuts(self, block: CutBlock, cap: int | None) -> tuple[slice, int]:
+        """Make room for some cuts and their value, and return their rows and the value's column."""
+        column = self._next_column
+        return self._add_value(len(block.slopes), cap, block.unit, block.reach / block.unit), column
+
+    def _write_cuts(self, blocks: list[CutBlock]) -> None:
+        region, segments, self._cuts = self._form.region, self._segments, blocks
+        stocks = region.stock[segments]
+        for block, (rows, _) in zip(blocks, self._cut_places, strict=True):
+            slopes = block.slopes[:, stocks] * region.sign[segments]
+            slopes += block.gross_slopes[:, stocks] * region.exposure[segments]
+            at_origin = block.slopes @ region.origin + block.gross_slopes @ np.abs(region.origin)
+            self._rows[rows, : len(segments)] = slopes / block.unit
+            self._ends[rows] = -(block.constants + at_origin) / block.unit
 
     def _add_sides(self, tail: TailBlock, cap: int | None, returns: Array) -> int:
         """Add a term's variables and its sides' rows, and return the column of its first level.
@@ -182,42 +188,78 @@ class MasterProblem:
         `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the objective,
         which steers the step and has no part in the bound.
         """
-        region, program, stocks = self._form.region, self.program, self.stocks
-        variances = [risk for risk in self._form.risks if isinstance(risk, SampleVariance)]
-        # The variance of origin + d is its value at the origin, plus gradient'd, plus d'Hd/2.
-        gradient = sum((each.subgradient(region.origin) for each in variances), np.zeros(len(region.origin)))
-        hessian_rows = np.sum([each.hessian_rows(stocks) for each in variances], axis=0)
-        if variances or curvature is not None:
-            slope, hessian = gradient[stocks], hessian_rows[:, stocks] if variances else 0.0
-            if curvature is not None:
-                slope, hessian = slope + curvature @ (region.origin - centre)[stocks], hessian + curvature
-            cost = program.cost.copy()
-            cost[: len(program.stock)] += program.sign * slope[program.stock] / self._scale
-            program = replace(program, cost=cost, hessian=np.divide(hessian, self._scale))
+        program = self._quadratic(curvature, centre)
         answer = solve_by_interior_point(program, lambda: control.stopped) if large and not skip else None
         cells = (len(program.ends) + len(program.day)) * len(program.cost)
         if answer is None and not control.stopped and not (large and cells > _MAX_DENSE_CELLS[skip > 0]):
             answer = solve_program(program.dense(), control.remaining, max(skip - large, 0))
-        if answer is None:
-            return None
-        change = program.change(answer.x)
-        if variances:
-            gradient = gradient + change @ hessian_rows
-        variance = (gradient @ region.origin + gradient[stocks] @ change) / 2
-        return answer.x[: len(program.stock)], self._duals(
-            answer, variance / self._scale, gradient / self._scale
-        )
+        return answer and (answer.x[: len(self._segments)], self._duals(answer))
 
-    def _duals(self, answer: PrimalDual, variance: float, gradient: Array) -> Duals:
-        """Price every segment and compute the bound, given the variance and its gradient at the answer."""
+    def solve_nonlinear(self, control: Control, tangents: Tangents) -> tuple[Array, Duals] | None:
+        """Solve by the interior-point method, and take the smooth formulas' cuts again at each of its steps.
+
+        `tangents` is given the weights and each set of cuts' duals. It returns the cuts and the curvature.
+        """
+        region, program, count = self._form.region, self.program, len(self._segments)
+
+        def relinearise(iterate: PrimalDual) -> ScenarioProgram:
+            weights = region.origin.copy()
+            weights[self.stocks] += program.change(iterate.x)
+            # The early iterates are not portfolios, and a formula may be undefined there.
+            portfolio = np.clip(weights + (1 - weights.sum()) / len(weights), *region.problem.bounds)
+            blocks, curvature = tangents(portfolio, self._cut_duals(iterate.duals))
+            self._write_cuts(blocks)
+            return self._quadratic(curvature, weights)
+
+        if (answer := solve_by_interior_point(program, lambda: control.stopped, relinearise)) is None:
+            return None
+        relinearise(answer)
+        for block, (_, column) in zip(self._cuts, self._cut_places, strict=True):
+            self._lower[column], self._upper[column] = -block.reach / block.unit, block.reach / block.unit
+        return answer.x[:count], self._duals(answer)
+
+    @cached_property
+    def _variance(self) -> tuple[Array, Array | None]:
+        """The gradient of the objective's variance at the origin, and its Hessian's rows for `stocks`."""
+        origin = self._form.region.origin
+        variances = [risk for risk in self._form.risks if isinstance(risk, SampleVariance)]
+        if not variances:
+            return np.zeros(len(origin)), None
+        gradient = np.sum([each.subgradient(origin) for each in variances], axis=0)
+        return gradient, np.sum([each.hessian_rows(self.stocks) for each in variances], axis=0)
+
+    def _quadratic(self, curvature: Array | None, centre: Array) -> ScenarioProgram:
+        """Return the program with the variance and the curvature added to its objective."""
+        program, stocks, (gradient, hessian_rows) = self.program, self.stocks, self._variance
+        if hessian_rows is None and curvature is None:
+            return program
+        slope, hessian = gradient[stocks], 0.0 if hessian_rows is None else hessian_rows[:, stocks]
+        if curvature is not None:
+            slope, hessian = (
+                slope + curvature @ (self._form.region.origin - centre)[stocks],
+                hessian + curvature,
+            )
+        cost = program.cost.copy()
+        cost[: len(program.stock)] += program.sign * slope[program.stock] / self._scale
+        return replace(program, cost=cost, hessian=np.divide(hessian, self._scale))
+
+    def _cut_duals(self, duals: Array) -> list[Array]:
+        places = zip(self._cuts, self._cut_places, strict=True)
+        return [duals[rows] * self._scale / block.unit for block, (rows, _) in places]
+
+    def _duals(self, answer: PrimalDual) -> Duals:
+        """Price every segment, and compute the bound."""
         form, region, program, scale = self._form, self._form.region, self.program, self._scale
         z, duals = answer.x, np.append(answer.duals[0], np.maximum(answer.duals[1:], 0))
+        change, (gradient, hessian_rows) = program.change(z), self._variance
+        gradient = (gradient if hessian_rows is None else gradient + change @ hessian_rows) / scale
+        variance = (gradient @ region.origin + gradient[self.stocks] @ change) / 2
         gross_gradient, day_duals = np.zeros(len(gradient)), []
         for _, (tail, returns, rows) in sorted(self._tails.items()):
             by_day = np.bincount(tail.day, duals[rows], len(tail.days)) / self._unit
             gradient = gradient - by_day @ returns
             day_duals.append(np.bincount(tail.days, scale * by_day, tail.term.windows.days))
-        for block, rows in self._cuts:
+        for block, (rows, _) in zip(self._cuts, self._cut_places, strict=True):
             gradient = gradient + duals[rows] @ block.slopes / block.unit
             gross_gradient += duals[rows] @ block.gross_slopes / block.unit
         on_region, count = duals[: len(region.rows)], len(self._segments)
@@ -233,7 +275,7 @@ class MasterProblem:
             scale * on_region,
             scale * duals[self._cap_rows],
             day_duals,
-            [duals[rows] * scale / block.unit for block, rows in self._cuts],
+            self._cut_duals(duals),
             scale * gradient,
             scale * gross_gradient,
             scale * reduced,

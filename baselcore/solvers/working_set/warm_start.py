@@ -4,7 +4,8 @@ import numpy as np
 
 from baselcore.risk import Array
 from baselcore.solvers.region import Region
-from baselcore.solvers.working_set.solver import NEW_SEGMENTS, Candidate
+from baselcore.solvers.working_set.candidate import Candidate
+from baselcore.solvers.working_set.growth import NEW_SEGMENTS
 
 
 def likely_to_enter(region: Region, point: Candidate) -> tuple[str, ...]:
