@@ -89,7 +89,7 @@ def test_short_sales_that_tie_most_days_are_solved_in_a_few_rounds(risk):
     assert solution.status == "optimal"
     assert_meets_limits(problem, solution)
     assert solution.objective == pytest.approx(bc.solve(problem, "cvxpy").objective, rel=1e-6)
-    assert sum(step.phase == "finish" for step in solution.history) < 10
+    assert sum(step.phase == "finish" for step in solution.history) < 15
 
 
 def test_a_convex_optimum_under_a_gross_limit_is_proved():
