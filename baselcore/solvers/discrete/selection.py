@@ -85,9 +85,9 @@ class SelectionSearch:
         if surplus <= 0 and not tiny:
             yield raising(order[-max(len(order) // 3, 1) :])
         for stock in order:
-            yield dropping(stock)
+            yield dropping(np.array([stock]))
             if surplus <= 0:
-                yield raising(stock)
+                yield raising(np.array([stock]))
 
     def improve(self, entrants: int, leavers: int, work: float) -> None:
         """Move to a better neighbouring selection while there is one, until the search has done `work`.
