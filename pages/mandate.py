@@ -5,7 +5,7 @@ import streamlit as st
 from baselcore.dashboard import router, state
 from baselcore.dashboard.jobs import solving
 from baselcore.dashboard.panels.mandate import holdings, limits
-from baselcore.dashboard.panels.portfolio import answer, tables
+from baselcore.dashboard.panels.portfolio import answer, result, tables
 from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
@@ -39,7 +39,7 @@ if problem is not None and problem.held is not None:
         if state.study().model != "min-trade":
             holdings.smallest_trade()
         elif figures is not None:
-            tables.trades(figures)
+            tables.trades(result.solved())
         else:
             st.caption("There is none to list yet: see the top of the page.")
 view.rule_notice()

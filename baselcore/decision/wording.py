@@ -25,7 +25,7 @@ def recommendation(decision: "Decision") -> str:
         parts = [describe_today(decision), _verdict(decision.broken_limits(), "Today's portfolio")]
     else:
         verdict = _verdict(decision.broken_limits("proposed"), "The proposal")
-        parts = [*_action_and_effect(decision), solution.message if solution else verdict]
+        parts = [*action_and_effect(decision), solution.message if solution else verdict]
     return " ".join(filter(None, parts))
 
 
@@ -103,7 +103,8 @@ def _stress(decision: "Decision") -> str:
     return text + describe_worst_periods(decision.problem, weights)
 
 
-def _action_and_effect(decision: "Decision") -> Iterator[str]:
+def action_and_effect(decision: "Decision") -> Iterator[str]:
+    """Yield a sentence on what to trade or hold, and then those on what that does to capital and return."""
     figures, limit = decision.summary(), decision.capital_limit
     capital, earned = figures.loc["capital"], figures.loc["annual_return"]
     against = "" if limit is None else f", against a limit of {_limit(decision, limit)}"

@@ -7,7 +7,7 @@ from baselcore.settings import Settings
 
 MAX_ALTERNATIVES = 5
 TODAY_COLUMN = "Today"
-_LONGEST_NAME = 40
+LONGEST_NAME = 40
 
 
 class ReviewSettings(Settings):
@@ -38,9 +38,9 @@ class ReviewSettings(Settings):
         if len(kept) > MAX_ALTERNATIVES:
             raise InputError(f"A study keeps at most {MAX_ALTERNATIVES} alternatives. Remove one.")
         for name, weights in kept.items():
-            if not name.strip() or len(name) > _LONGEST_NAME or name.strip().title() == TODAY_COLUMN:
+            if not name.strip() or len(name) > LONGEST_NAME or name.strip().title() == TODAY_COLUMN:
                 raise InputError(
-                    f"An alternative cannot be called {name!r:.60}. Give a name of 1 to {_LONGEST_NAME} "
+                    f"An alternative cannot be called {name!r:.60}. Give a name of 1 to {LONGEST_NAME} "
                     f"characters, other than {TODAY_COLUMN}."
                 )
             if abs((total := sum(weights.values())) - 1) > 1e-6:

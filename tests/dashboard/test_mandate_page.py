@@ -50,6 +50,9 @@ def test_typed_holdings_show_their_capital_and_the_smallest_trade():
     trades = app.dataframe[0].value
     least = study_of(app).replace(model="min-trade", solver="cvxpy").solve().objective
     assert trades["Amount"].abs().sum() == pytest.approx(1000 * least, rel=1e-5)
+    assert study_of(app).model == "min-trade"
+    run(app.selectbox(key="model").select("min-risk"))
+    assert study_of(app).r0 == "today"
     run(app.button(key="trade.adopt").click())
     assert app.dataframe[0].value.equals(trades) and study_of(app).model == "min-trade"
     run(app.button(key="holdings.clear").click())

@@ -65,10 +65,10 @@ def test_the_check_survives_a_page_switch_and_belongs_to_its_settings_alone():
     assert change(app, rule_alpha=None).table
 
 
-def test_a_slow_solve_is_a_job_that_hides_the_old_answer_and_can_be_cancelled_or_replaced():
+def test_a_slow_solve_is_a_job_that_dims_the_old_answer_and_can_be_cancelled_or_replaced():
     app = change(open_page(**SMALL), solver="cvxpy")
     (first,) = jobs_of(app)
-    assert not app.metric
+    assert "The dimmed result is for the earlier settings" in text_of(app) and "Solved by adm" in text_of(app)
     change(app, c0=0.7)
     (second,) = jobs_of(app)
     assert first.stage is Stage.CANCELLED
@@ -82,7 +82,7 @@ def test_a_slow_solve_is_a_job_that_hides_the_old_answer_and_can_be_cancelled_or
     assert "ended before it had an answer" in text_of(finish_jobs(app))
 
     run(app.button(key="solution.start").click())
-    assert "Solved by cvxpy" in text_of(finish_jobs(app))
+    assert "Solved by cvxpy" in text_of(finish_jobs(app)) and "dimmed" not in text_of(app)
 
 
 def test_the_longer_search_is_adopted_without_being_run_again(quick_jobs):

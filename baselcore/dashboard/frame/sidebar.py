@@ -86,7 +86,7 @@ def _summary(study: Study, problem: Problem | None) -> str:
 
 
 def _change_model(chosen: Study) -> None:
-    state.adopt(state.study().with_model(chosen.model))
+    state.adopt(state.study().with_model(chosen.model).with_holdings_goal())
 
 
 def _reset() -> None:

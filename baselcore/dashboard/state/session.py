@@ -33,6 +33,7 @@ class Session:
 
     study: Study = field(default_factory=Study)
     previous: Study | None = None  # The study that Undo returns to.
+    starting_values: dict[str, Any] = field(default_factory=dict)  # What `starting.py` last chose.
     draft: Draft | None = None
     notices: list[InputError] = field(default_factory=list)  # Errors for the top of the next rerun.
     warnings: list[str] = field(default_factory=list)  # These stay until dismissed, or a page switch.

@@ -51,14 +51,15 @@ def bind(widget: Widget, label: str, shown: Any, change: Change, key: str, /, **
     """Draw `widget` with the value `shown`, and call `change` with each value that the user enters.
 
     `change` may reject a value with an `InputError`, which is shown below the widget. A text area then keeps
-    the rejected text for correction, and any other widget returns to `shown`. Pass `value=None` for a widget
-    that can be cleared.
+    the rejected text for correction, and any other widget returns to `shown`, unless it has
+    `keep_rejected=True`. Pass `value=None` for a widget that can be cleared.
     """
     user = session.current()
     state = st.session_state.setdefault(f"{key}:state", _WidgetState(shown, shown, user.overwrites))
     if state.overwrites != user.overwrites:  # Reset, Undo and the like discard a rejected value.
         state.overwrites, state.error, state.resend = user.overwrites, None, True
-    keep_text = widget is st.text_area and state.error is not None and state.setting == shown
+    keeps_rejected = options.pop("keep_rejected", widget is st.text_area)
+    keep_text = keeps_rejected and state.error is not None and state.setting == shown
     value = state.value if keep_text else shown
     identity = user.widget_scope, label, repr([each for each in options.values() if not callable(each)])
     if widget in _WITH_DEFAULT and options.get("value", value) is not None:

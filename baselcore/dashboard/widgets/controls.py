@@ -24,18 +24,20 @@ Form = tuple[Widget, Any, Callable[[Any], Any], dict[str, Any]]
 _LARGEST_NUMBER = 2**53 - 1  # A browser cannot hold a larger integer exactly.
 
 
-def setting(name: str, key: str | None = None, *, default: Any = None, **options: Any) -> None:
+def setting(
+    name: str, key: str | None = None, *, default: Any = None, adopt: Change = state.adopt, **options: Any
+) -> None:
     """Draw a control for one setting of the study. Its key is `PAGE.name`, unless another is given.
 
     `default` is the value in force while the setting is None, or is a limit stated as text.
-    `options` go to the widget.
+    `adopt` stores the changed study, and `options` go to the widget.
     """
     study = state.study()
     spec, value = Field.of(study, name), getattr(study, name)
     _control(
         spec,
         default if value is None or (spec.kind is float and isinstance(value, str)) else value,
-        lambda new: state.adopt(state.changed(state.study(), **{name: new})),
+        lambda new: adopt(state.changed(state.study(), **{name: new})),
         key or f"{session.current().page}.{name}",
         options,
     )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from baselcore.dashboard import state
 from baselcore.dashboard.state import session
@@ -38,12 +39,13 @@ class Stat(NamedTuple):
     help: str = ""
 
 
-def title(name: str, question: str = "") -> None:
-    """Draw a page's name, and the question that the page answers."""
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.title(escape(name), anchor=False, width="content")
-        if question:
-            st.caption(escape(question))
+def title(name: str, question: str = "") -> DeltaGenerator:
+    """Draw a page's name and the question that it answers. Return that row, to which buttons can be added."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.title(escape(name), anchor=False, width="content")
+    if question:
+        row.caption(escape(question))
+    return row
 
 
 def section(name: str, note: str = "") -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from baselcore.dashboard import state
+from baselcore.dashboard import starting, state
 from baselcore.dashboard.state import session
 from baselcore.dashboard.state.session import Draft
 from baselcore.market import Files, Source, Yahoo
@@ -24,7 +24,7 @@ def use(source: Source, tickers: tuple[str, ...] = (), exclude: tuple[str, ...] 
     """Make `source` the study's source. The old one and its stocks are kept, in case the user goes back."""
     draft, old = current(), state.study()
     draft.earlier[old.source.kind] = {"source": old.source, "tickers": old.tickers, "exclude": old.exclude}
-    state.update(source=source, tickers=tickers, exclude=exclude)
+    starting.update(source=source, tickers=tickers, exclude=exclude)
     draft.basis = state.study().source
     draft.kind = draft.basis.kind
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from baselcore.dashboard import state
+from baselcore.dashboard import starting, state
 from baselcore.dashboard.panels.data import draft, uploads, yahoo
 from baselcore.dashboard.panels.data.loaded import if_ready
 from baselcore.dashboard.widgets import controls
@@ -66,7 +66,7 @@ def _tickers() -> None:
         st.multiselect,
         "Use only these stocks",
         shown,
-        lambda tickers: state.update(tickers=tuple(tickers)),
+        lambda tickers: starting.update(tickers=tuple(tickers)),
         "data.tickers",
         options=list(dict.fromkeys([*whole.tickers, *shown])),
         placeholder=f"All {len(whole.tickers):,}",

@@ -14,17 +14,19 @@ from baselcore.market.bounds import MAX_BYTES, check_bytes
 from baselcore.market.files import SUFFIXES
 from baselcore.market.tickers import list_names
 
+_PROMPT = "Daily prices or returns: a column a stock, a row a stock and day, or a file a stock"
 _UPLOADS_TAKEN = "data.uploads_taken"
 # A file under a new name is compared with at most this many earlier ones, because each must be read.
 _MOST_COMPARED = 10
 
 
-def draw() -> None:
+def draw(prompt: str = _PROMPT) -> None:
+    """Draw the uploader, the files so far, and what was understood of them."""
     # A new key empties the uploader. The list below it shows the files, which outlive the uploader.
     taken = st.session_state.get(_UPLOADS_TAKEN, 0)
     key = f"data.upload.{taken}" if taken else "data.upload"
     st.file_uploader(
-        "Daily prices or returns: a column a stock, a row a stock and day, or a file a stock",
+        prompt,
         list(SUFFIXES),
         accept_multiple_files=True,
         max_upload_size=MAX_BYTES // 1_000_000,

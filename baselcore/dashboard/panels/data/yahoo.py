@@ -19,7 +19,6 @@ from baselcore.market.yahoo import Download, yahoo_symbol
 from baselcore.market.yahoo_request import Outcome
 
 _JOB = "data.fetch"
-_ADOPTED = "data.fetch.adopted"
 
 
 def draw() -> None:
@@ -31,7 +30,7 @@ def draw() -> None:
     if job:
         running.run(_JOB, symbols, tasks.fetch, _source(symbols), False, label="Fetching prices")
     if job and job.done:
-        _outcome(job.result)
+        outcome(job.result, _JOB)
     elif isinstance(state.study().source, Yahoo) and (whole := if_ready(state.whole_market)):
         with st.expander("Result for each symbol", key="data.results"):
             view.table(whole.report, "symbols")
@@ -110,9 +109,10 @@ def _fetch(refresh: bool) -> None:
         state.notify(error)
 
 
-def _outcome(download: Download) -> None:
-    if download.closes and st.session_state.get(_ADOPTED) is not download:
-        st.session_state[_ADOPTED] = download
+def outcome(download: Download, job: str) -> None:
+    """Make a finished download the study's source, once, and say what failed."""
+    if download.closes and st.session_state.get(f"{job}.adopted") is not download:
+        st.session_state[f"{job}.adopted"] = download
         # The study lists only the symbols that were downloaded, so that no other page makes a request.
         state.reload()
         draft.use_loaded(Yahoo(symbols=tuple(download.closes), start=download.start), download.closes)

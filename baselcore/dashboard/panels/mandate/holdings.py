@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from baselcore.dashboard import state
+from baselcore.dashboard import starting, state
 from baselcore.dashboard.jobs import solving
 from baselcore.dashboard.panels.data.loaded import if_ready
 from baselcore.dashboard.panels.mandate import holdings_file
 from baselcore.dashboard.panels.portfolio import answer, tables
 from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.markup import escape
+from baselcore.decision import Decision
 from baselcore.errors import InputError
 from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Mandate
@@ -20,7 +21,8 @@ def entry() -> None:
     study = state.study()
     left, right = st.columns(2)
     with left:
-        controls.setting("holdings", label="Holdings, one a line", placeholder="KO, 40%\nPG, 60%", height=226)
+        words = {"label": "Holdings, one a line", "placeholder": "KO, 40%\nPG, 60%", "height": 226}
+        controls.setting("holdings", adopt=starting.adopt, **words)
     with right:
         controls.setting("holdings_unit")
         controls.setting("portfolio_value", step=100_000.0, format="%.0f")
@@ -67,7 +69,7 @@ def smallest_trade() -> None:
         view.impossible(solution, "trade.resolve", of=trading)
         return
     answer.headline(problem, solution, solution.figures)
-    tables.trades(solution.figures)
+    tables.trades(Decision(trading, state.market(), problem, solution.weights, solution))
     note = "The other pages then show this portfolio."
     st.button("Make this the model", "trade.adopt", note, state.update, kwargs={"model": "min-trade"})
 
@@ -79,9 +81,8 @@ def _equal_weights() -> None:
         state.notify(error)
         return
     stocks = [ticker for ticker, stock in zip(scenarios.tickers, scenarios.is_stock, strict=True) if stock]
-    state.update(holdings=dict.fromkeys(stocks, 1 / len(stocks)), holdings_unit="weights")
+    starting.update(holdings=dict.fromkeys(stocks, 1 / len(stocks)), holdings_unit="weights")
 
 
 def _clear() -> None:
-    model = state.study().model
-    state.update(holdings={}, turnover_limit=None, model="min-risk" if model == "min-trade" else model)
+    starting.update(holdings={})

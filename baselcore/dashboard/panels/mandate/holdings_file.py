@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from baselcore.dashboard import state
+from baselcore.dashboard import starting, state
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
@@ -59,6 +59,12 @@ def uploader(label: str, key: str = "holdings") -> None:
             st.info("  \n".join([escape(first), *(f":small[{escape(note)}]" for note in notes)]))
 
 
+def is_in_doubt() -> bool:
+    """Say whether the last upload was refused, or awaits a choice of sheet or column."""
+    upload = st.session_state.get(_UPLOAD)
+    return bool(upload and isinstance(upload.result, InputError))
+
+
 def _choices(upload: _Upload, key: str) -> None:
     """Draw a control for each choice that the file offers."""
     options = upload.options
@@ -106,6 +112,6 @@ def _choose(upload: _Upload, name: str, choice: str) -> None:
 def _read(upload: _Upload) -> None:
     try:
         upload.result = parse_holdings([(upload.name, upload.content)], upload.options)
-        state.adopt(state.study().replace(holdings=upload.result))
+        starting.adopt(state.study().replace(holdings=upload.result))
     except InputError as error:
         upload.result = InputError(str(error), error.setting)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import NEGLIGIBLE
 from baselcore.charts.portfolio import cap_chart
+from baselcore.dashboard import state
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.market.tickers import list_names
@@ -26,6 +27,11 @@ _MOST_LIMITS = 3
 def headline(problem: Problem, solution: Solution, figures: Figures) -> None:
     """One sentence, a few figures, and what the solver may claim."""
     view.headline(_sentence(problem, solution, figures), stats(problem, figures))
+    status(solution)
+
+
+def status(solution: Solution) -> None:
+    """Say whether the portfolio meets the limits, and whether it is proved to be the best."""
     if not solution.meets_limits:
         st.warning(escape(solution.message), icon=":material/block:", title="Do not hold this portfolio")
         return
@@ -71,6 +77,11 @@ def limits(problem: Problem, solution: Solution, figures: Figures) -> None:
     """The cap as a chart, and each limit in words, those that bind first."""
     for number, use in enumerate(use for use in figures.limits if use.limit.kind is Kind.CAP):
         view.chart(cap_chart(use), f"cap.{number}", f"What the portfolio uses of the {use.limit.label}")
+    limit_lines(problem, solution, figures)
+
+
+def limit_lines(problem: Problem, solution: Solution, figures: Figures) -> None:
+    """Describe each limit and what it costs, those that bind first."""
     uses = sorted(figures.limits, key=lambda use: (use.met, not use.binding))
     lines = [_limit_in_words(problem, use) for use in uses]
     st.markdown("\n\n".join(lines[:_MOST_LIMITS]) or "There is no limit but that the weights sum to 100%.")
@@ -84,6 +95,17 @@ def binding(figures: Figures) -> None:
     """The limits that bind, in one line."""
     names = [f"the {use.limit.label}" for use in figures.limits if use.binding and use.met]
     st.caption(escape(f"Binding: {list_names(names)}." if names else "No limit binds."))
+
+
+def offer_own_goal(problem: Problem) -> None:
+    """Point out a target return that is only the default, and offer the goals that suit holdings."""
+    target = Unit.ANNUAL_RETURN.show(problem.min_return or 0.0)
+    st.info(escape(f"The target return of {target} is the default, and was not chosen for these holdings."))
+    with st.container(horizontal=True):
+        st.button(
+            "Find the smallest trade", "goal.trade", on_click=state.update, kwargs={"model": "min-trade"}
+        )
+        st.button("Keep today's return", "goal.today", on_click=state.update, kwargs={"r0": "today"})
 
 
 def warnings(problem: Problem, solution: Solution) -> None:

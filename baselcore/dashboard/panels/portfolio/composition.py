@@ -1,0 +1,37 @@
+"""What the proposed portfolio is made of: its holdings, limits, sectors, daily losses and weights."""
+
+import streamlit as st
+
+from baselcore.analysis.portfolio import daily_losses, sector_weights
+from baselcore.charts.portfolio import holdings_chart, losses_chart, sectors_chart
+from baselcore.dashboard.panels.portfolio import answer, tables
+from baselcore.dashboard.widgets import view
+from baselcore.decision import Decision
+
+
+def draw(decision: Decision) -> None:
+    """Draw four charts, and the table of weights."""
+    problem, solution, scenarios = decision.problem, decision.solution, decision.problem.scenarios
+    assert solution is not None
+    if (figures := solution.figures) is None:
+        view.impossible(solution)
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        view.section("Holdings")
+        view.chart(holdings_chart(figures.weights), "holdings", "The largest positions, by weight")
+    with right:
+        view.section("Limits")
+        answer.limits(problem, solution, figures)
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        view.section("Sectors")
+        view.chart(sectors_chart(sector_weights(scenarios, figures.weights)), "sectors", "Weight by sector")
+    with right:
+        view.section(f"Daily losses over {scenarios.sample.days:,} days")
+        losses = daily_losses(scenarios, figures.weights, decision.metric_set.alpha)
+        view.chart(losses_chart(losses), "losses", "The spread of daily losses, with VaR and CVaR marked")
+
+    view.section("Weights")
+    tables.weights(decision)

@@ -1,0 +1,34 @@
+"""A small table of formatted text. It is plain HTML, which a browser draws far sooner than a data grid."""
+
+from html import escape
+
+import streamlit as st
+
+from baselcore.dashboard.widgets import markup
+from baselcore.reports.blocks import DisplayTable
+
+_STYLE = """<style>
+.static-table {overflow-x: auto}
+.static-table table {width: 100%; border-collapse: collapse; font-size: 14px; line-height: 1.35}
+.static-table :is(th, td) {padding: 4px 6px; border-bottom: 1px solid rgba(138, 144, 153, 0.3)}
+.static-table .words {text-align: left}
+.static-table .figure {text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums}
+</style>"""
+
+
+def draw(table: DisplayTable) -> None:
+    """Draw a table with its figures aligned on the right, and its footnote below."""
+
+    def row(texts: list[str], tag: str) -> str:
+        kinds = ["words" if column < table.words else "figure" for column in range(len(texts))]
+        cells = (f'<{tag} class="{k}">{escape(text)}</{tag}>' for k, text in zip(kinds, texts, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head = row(list(table.headings), "th")
+    body = "".join(row([cell.text for cell in cells], "td") for cells in table.rows)
+    st.html(
+        f'<div class="static-table">{_STYLE}<table aria-label="{escape(table.title)}">'
+        f"<thead>{head}</thead><tbody>{body}</tbody></table></div>"
+    )
+    if table.footnote:
+        st.caption(markup.escape(table.footnote))
