@@ -1,8 +1,11 @@
 import os
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+
+from baselcore.solvers.default import DefaultSolver
 
 SHARED = Path(__file__).parents[2] / "shared"
 LOOPBACK = ("127.0.0.1", "::1", "localhost")
@@ -14,6 +17,26 @@ def shared():
     if not (SHARED / "cases").is_dir():
         pytest.skip("needs the outside data in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """Give the local search one start and one annealing chain, in this process.
+
+    This is for tests that solve models with VaR, but do not judge how good the answers are.
+    """
+    solve = DefaultSolver.solve
+
+    def solve_briefly(solver, *arguments):
+        return solve(replace(solver, effort=min(solver.effort, 1 / 3)), *arguments)
+
+    monkeypatch.setattr(DefaultSolver, "solve", solve_briefly)
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Run sweeps and backtests in this process, unless the test asks for workers."""
+    monkeypatch.setattr("baselcore.parallel.tasks._cores", lambda: 1)
 
 
 @pytest.fixture(autouse=True)

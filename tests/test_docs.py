@@ -44,7 +44,7 @@ def test_a_pages_python_runs_from_top_to_bottom(page, tmp_path):
 
 
 @pytest.mark.parametrize("arguments", list(filter(runs_here, commands())), ids=" ".join)
-def test_a_command_on_the_sample_succeeds(arguments, tmp_path, monkeypatch):
+def test_a_command_on_the_sample_succeeds(arguments, tmp_path, monkeypatch, short_search, one_core):
     monkeypatch.chdir(tmp_path)
     result = CliRunner().invoke(main, arguments)
     assert result.exit_code == 0, result.output

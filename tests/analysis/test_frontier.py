@@ -82,7 +82,8 @@ def test_the_safest_end_takes_the_better_of_two_stocks_with_equal_risk(risk):
 def test_the_boldest_end_diversifies_between_stocks_with_equal_returns():
     study = STUDY.replace(risk="variance", tickers=("KO", "XOM", "PG"), own_means={"KO": 0.5, "XOM": 0.5})
     boldest = frontier(study, 2, ["none"]).curves[0].points[-1]
-    mixes = [Variance().value(study.scenarios(), {"KO": w, "XOM": 1 - w}) for w in np.linspace(0, 1, 201)]
+    scenarios = study.scenarios()
+    mixes = [Variance().value(scenarios, {"KO": w, "XOM": 1 - w}) for w in np.linspace(0, 1, 201)]
     assert boldest.risk == pytest.approx(min(mixes), rel=1e-4)
 
 

@@ -26,7 +26,7 @@ CUT = pd.Timestamp("2020-02-03")  # the day of a decision
     ],
     ids=str,
 )
-def test_changing_later_prices_changes_no_earlier_decision(changes):
+def test_changing_later_prices_changes_no_earlier_decision(changes, short_search):
     history = returns()
     other = history.copy()
     later = other.index > CUT

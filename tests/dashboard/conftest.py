@@ -9,6 +9,11 @@ from baselcore.errors import InputError
 
 
 @pytest.fixture(autouse=True)
+def _quick_solves(short_search, one_core):
+    """These tests are about the pages. The search and the pool of workers have their own."""
+
+
+@pytest.fixture(autouse=True)
 def _no_search_for_components(monkeypatch):
     """Each `AppTest` would read every installed package's metadata, which takes longer than drawing a page.
 

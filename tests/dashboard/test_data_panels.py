@@ -119,11 +119,10 @@ def test_the_risk_sample_can_be_a_period():
     assert "Days in the risk sample 563" in text_of(app)
 
 
-def test_a_fit_can_become_the_simulator():
+def test_a_fit_can_become_the_simulator(quick_jobs):
     tab = "Fit the simulator"
     app = run(show(open_page("data", tickers=("KO", "XOM", "BAC")), tab))
     run(show(app, tab).button(key="data.fit.start").click())
-    finish_jobs(show(app, tab))
     run(show(app, tab).button(key="data.adopt_fit").click())
     source = study_of(app).source
     assert isinstance(source, Simulator)
@@ -131,10 +130,8 @@ def test_a_fit_can_become_the_simulator():
     assert source.stressed.volatility > source.normal.volatility
 
 
-def test_the_picker_gathers_symbols_and_fetching_adopts_them(monkeypatch):
-    # The worker cannot see this stand-in, so it must find everything in the cache.
+def test_the_picker_gathers_symbols_and_fetching_adopts_them(monkeypatch, quick_jobs):
     monkeypatch.setattr("curl_cffi.requests.Session.request", FakeYahoo(PRICES).request)
-    assert not Yahoo(symbols=tuple(PRICES)).download().failures
     app = switch(open_page("data"), "yahoo")
     run(app.selectbox(key="data.sector").set_value("Energy"))
     run(app.text_input(key="data.paste").set_value("brk.b; xom"))

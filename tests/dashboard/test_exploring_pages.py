@@ -61,7 +61,6 @@ def every_panel():
 @pytest.mark.parametrize("model", MODELS, ids=model_id)
 def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch, jobs_without_a_click):
     monkeypatch.setattr(sweeps, "grid", partial(grid, steps=2))
-    monkeypatch.setattr("baselcore.parallel.tasks._cores", lambda: 1)
     app = AppTest.from_function(every_panel, default_timeout=120)
     study = app.session_state["study"] = Study(**TINY | model)
     text = text_of(run(app))
