@@ -41,7 +41,7 @@ def test_the_papers_iterates_follow_its_formulas():
 
 
 @pytest.mark.parametrize("kind", MODELS, ids=str)
-def test_a_raw_iterate_is_reported_as_it_comes_out(kind):
+def test_a_raw_iterate_is_reported_as_it_comes_out(kind, short_search):
     problem = model(scenarios(returns(stocks=5)), *kind)
     solution = bc.solve(problem, "adm-paper", max_iterations=60)
     broken = any(

@@ -166,7 +166,7 @@ def test_shadow_prices_match_finite_differences():
 @pytest.mark.parametrize("goal", [bc.Variance(), bc.CVaR(0.9)], ids=lambda each: each.name)
 @pytest.mark.parametrize("rule", [bc.Basel3(0.9), bc.Basel25(0.9), bc.Variance()], ids=lambda each: each.name)
 def test_a_cap_is_infeasible_just_below_its_least_value_and_not_above(goal, rule):
-    scenarios = market()
+    scenarios = market(windows=2)
     least = optimum(bc.Problem(scenarios, rule))
     for limit in (0.999 * least, -least):
         outcome = solve_reference(bc.Problem(scenarios, goal, caps=[bc.Cap(rule, limit)]), Control())
