@@ -18,14 +18,15 @@ from baselcore.units import Unit
 CRASH, CRASH_DAYS, DAYS = 0.2, 8, 1000
 """Each of two made-up stocks loses this much on so many of so many days, and never on the other's."""
 
-TAIL_LEVELS = (0.95, 0.975, 0.98, 0.99)
-"""The confidence levels at which `hidden_tail` is shown."""
+TAIL_LEVEL = 0.975
+TUNING_YEARS = (2013, 2015, 2017, 2019, 2021)
+"""The confidence level of `hidden_tail`, and the years for which it is shown."""
 
 _show = Unit.PERCENT.show
 
 
 def one_window(returns: pd.DataFrame) -> Scenarios:
-    """Scenarios in which these days are the risk sample, and the only normal and stressed window."""
+    """Return scenarios in which these days are the risk sample, and the only normal and stressed window."""
     return Scenarios.from_returns(
         returns, stress=tuple(returns.index[[0, -1]]), window=len(returns), windows=1
     )
@@ -67,15 +68,9 @@ class WindowsLesson:
     losses: pd.Series
     capital: Capital
 
-    @property
-    def arithmetic(self) -> list[str]:
-        """How each part comes about."""
-        return [
-            f"From the {part.label}: the greater of "
-            + " and ".join(f"{side} ({_show(value)})" for side, value in part.sides.items())
-            + "."
-            for part in self.capital.parts
-        ]
+    def describe(self) -> str:
+        parts = " and ".join(f"{_show(part.charge)} from the {part.label}" for part in self.capital.parts)
+        return f"The charge is {_show(self.capital.total)} of the portfolio: {parts}."
 
 
 def windows_lesson(rule: Measure, as_of: date) -> WindowsLesson:
@@ -84,20 +79,39 @@ def windows_lesson(rule: Measure, as_of: date) -> WindowsLesson:
     return WindowsLesson(-returns @ equal, explain(Scenarios.from_returns(returns, as_of=as_of), equal, rule))
 
 
-def hidden_tail(alpha: float) -> dict[str, DailyLosses]:
-    """The losses of the sample's portfolios of least VaR and of least CVaR in 2022, by measure."""
-    scenarios, found = one_window(sample_returns().loc["2022"]), {}
-    for measure in (VaR(alpha), CVaR(alpha)):
-        weights = solve(Problem(scenarios, measure)).weights
+@dataclass(frozen=True, eq=False)
+class HiddenTail:
+    """The losses of the portfolios of least VaR and of least CVaR in `year`, by measure.
+
+    `in_sample` has their losses in that year, and `out_of_sample` those in the next.
+    """
+
+    year: int
+    in_sample: dict[str, DailyLosses]
+    out_of_sample: dict[str, DailyLosses]
+
+    def describe(self) -> str:
+        def against(losses: dict[str, DailyLosses]) -> str:
+            tuned, other = losses[VaR.name], losses[CVaR.name]
+            return (
+                f"VaR {_show(tuned.var)} against {_show(other.var)}, "
+                f"CVaR {_show(tuned.cvar)} against {_show(other.cvar)}"
+            )
+
+        return (
+            f"Least VaR against least CVaR. In {self.year}: {against(self.in_sample)}. "
+            f"In {self.year + 1}: {against(self.out_of_sample)}."
+        )
+
+
+@cache
+def hidden_tail(year: int) -> HiddenTail:
+    """Choose two portfolios of the sample's stocks from one year, and measure them in it and in the next."""
+    fitted, later = (one_window(sample_returns().loc[str(each)]) for each in (year, year + 1))
+    in_sample, out_of_sample = {}, {}
+    for measure in (VaR(TAIL_LEVEL), CVaR(TAIL_LEVEL)):
+        weights = solve(Problem(fitted, measure)).weights
         assert weights is not None  # with no limits there is always a portfolio
-        found[measure.name] = daily_losses(scenarios, weights, alpha)
-    return found
-
-
-def describe_tail(found: dict[str, DailyLosses]) -> str:
-    tuned, careful = found[VaR.name], found[CVaR.name]
-    return (
-        f"Tuning to VaR gets it down to {_show(tuned.var)}, against {_show(careful.var)}. But its CVaR is "
-        f"{_show(tuned.cvar)}, against {_show(careful.cvar)}, and its worst day loses "
-        f"{_show(tuned.losses.max())}, against {_show(careful.losses.max())}."
-    )
+        in_sample[measure.name] = daily_losses(fitted, weights, TAIL_LEVEL)
+        out_of_sample[measure.name] = daily_losses(later, weights, TAIL_LEVEL)
+    return HiddenTail(year, in_sample, out_of_sample)

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from baselcore.dashboard.panels.learn.lessons import LESSONS
+from baselcore.dashboard.panels.learn.screen import TABS
 from baselcore.reports.page import html_report
 from tests.reports.results import AWKWARD, awkward_study, result
 
@@ -21,17 +23,25 @@ def test_a_manager_sees_where_the_capital_comes_from(visit):
     assert stocks["Capital, % of portfolio"].sum() == pytest.approx(shown, abs=0.005)
 
 
-def test_a_student_follows_a_lesson_and_tries_a_preset(visit):
-    tab = visit("learn").see("VaR rises from")
-    tab.widget("learn.alpha").get_by_role("slider").press("ArrowRight")
-    tab.see("VaR falls from 20.00%")
+def test_a_teacher_follows_a_link_and_every_lesson_fits_a_projector(new_tab):
+    tab = new_tab()
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.follow(f"{tab.url}/learn?lesson=adm-updates").see("Iteration 1: x cuts")
+    tab.widget("learn.adm-updates").get_by_role("slider").press("ArrowRight")
+    tab.see("Iteration 1: y has")
+    expect(tab.sidebar).to_have_count(0)
 
-    tab.page.get_by_role("tab", name="The ADM, step by step").click()
-    tab.see("Iteration 120 holds").idle().see("Within the limit")
-    tab.widget("learn.iteration").get_by_role("slider").press("ArrowRight")
-    tab.see("Iteration 121 holds").idle()
-    expect(tab.page.locator(".katex-error")).to_have_count(0)
+    for name in LESSONS:
+        tab.page.get_by_role("tab", name=TABS[name]).click()
+        expect(tab.page).to_have_url(f"{tab.url}/learn?lesson={name}")
+        question = tab.widget(f"learn.{name}.answer")
+        answer = question.get_by_test_id("stExpanderDetails")
+        question.get_by_text("Show the answer").click()
+        expect(answer).to_be_in_viewport(ratio=1)
+        expect(tab.widget(f"learn.{name}.picture").locator(".main-svg").first).to_be_in_viewport(ratio=1)
+        expect(tab.page.locator(".katex-error")).to_have_count(0)
 
+    tab.page.get_by_role("tab", name="Presets").click()
     tab.click("A cap that cannot be met").see("No portfolio earns")
     expect(tab.main.locator("h1")).to_contain_text("Portfolio")
     tab.click("capital limit to").switch("Capital").see("charges the solved portfolio 26.4")

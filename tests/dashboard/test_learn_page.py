@@ -1,30 +1,42 @@
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from baselcore.dashboard.panels.learn.lessons import LESSONS
+from baselcore.dashboard.panels.learn.screen import TABS
 from baselcore.learn.presets import PRESETS
-from tests.dashboard.driving import open_page, run, study_of, text_of
+from tests.dashboard.driving import APP, change, open_page, run, study_of, text_of
 
 SMALL = {"tickers": ("KO", "PG"), "windows": 2}
 
 
-def on_lesson(app, number):
-    app.session_state["learn.lesson"] = list(LESSONS)[number - 1]
+def follow(lesson):
+    app = AppTest.from_file(str(APP), default_timeout=120)
+    app.query_params["lesson"] = lesson
+    return run(app.switch_page("pages/learn.py"))
+
+
+def on_lesson(app, name):
+    app.session_state["learn.lesson"] = TABS[name]
     return run(app)
 
 
-@pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
-def test_each_lesson_has_a_formula_and_a_figure_at_both_ends_of_its_controls(number):
-    app = on_lesson(open_page("learn", **SMALL), number)
-    seen = set()
-    for end in ("min", "max"):
-        for slider in app.main.slider:
-            slider.set_value(type(slider.value)(getattr(slider, end)))
-        for slider in app.main.select_slider:
-            slider.set_value(float(slider.options[0 if end == "min" else -1].rstrip("%")) / 100)
-        on_lesson(app, number)
-        assert app.latex
-        seen.add(app.get("plotly_chart")[0].proto.spec)
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_has_one_control_one_picture_and_a_hidden_answer(name):
+    app, lesson, seen = on_lesson(open_page("learn", **SMALL), name), LESSONS[name], set()
+    for value in (lesson.control.options[0], lesson.control.options[-1]):
+        (slider,) = app.main.select_slider
+        slider.set_value(value)
+        (picture,) = on_lesson(app, name).get("plotly_chart")
+        seen.add(picture.proto.spec)
     assert len(seen) == 2
+    (answer,) = app.main.expander
+    assert (answer.proto.expanded, answer.markdown[0].value) == (False, lesson.answer)
+
+
+def test_a_link_opens_its_lesson_and_an_unknown_one_is_named():
+    assert "Proved: 3 cores" in text_of(follow("proof"))
+    text = text_of(follow("nope"))
+    assert "There is no lesson called 'nope'" in text and "VaR rises from" in text
 
 
 def test_lessons_do_not_depend_on_the_study_even_a_broken_one():
@@ -33,8 +45,8 @@ def test_lessons_do_not_depend_on_the_study_even_a_broken_one():
 
 
 def test_presets_replace_the_study_and_it_can_be_brought_back():
-    app = open_page("learn", **SMALL)
-    own = study_of(app)
+    app = follow("presets")
+    own = study_of(change(app, **SMALL))
     for name in ("binding", "impossible"):
         run(app.button(f"learn.preset.{name}").click())
         assert study_of(app) == PRESETS[name].study

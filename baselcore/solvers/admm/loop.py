@@ -51,7 +51,7 @@ def run_adm(
     form = form.in_worst_period(guess)
     formulas = [each.thinned(settings.max_windows) for each in form.formulas if isinstance(each, LossFormula)]
     blocks = [Block(formula, limit) for formula, limit in zip(formulas, limits, strict=True)]
-    step, weights = _initialise(form, blocks, settings, start)
+    step, weights = initialise(form, blocks, settings, start)
     tuned = settings.sigma is None
     restarters = [Restarter(block) for block in blocks if tuned and form.convex]
     best, least, at_restarts, iteration = None, math.inf, [], 0
@@ -97,7 +97,7 @@ def _iterate(blocks: list[Block], step: WeightsStep, beta: float) -> tuple[Array
     return weights, losses
 
 
-def _initialise(
+def initialise(
     form: StandardForm, blocks: list[Block], settings: AdmSettings, start: Array | None
 ) -> tuple[WeightsStep, Array]:
     """Start from the allowed portfolio whose losses are nearest to those of `start`, or else to zero."""

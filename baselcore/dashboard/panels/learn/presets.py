@@ -13,7 +13,10 @@ _REPLACED = "learn.replaced"
 
 
 def draw() -> None:
-    view.section("Try it", "A preset replaces every setting and the data. You can come back here to undo it.")
+    view.section(
+        "Studies to start from",
+        "A preset replaces every setting and the data. You can come back here to undo it.",
+    )
     for column, (name, preset) in zip(st.columns(len(PRESETS), border=True), PRESETS.items(), strict=True):
         if column.button(
             escape(preset.title), key=f"learn.preset.{name}", icon=":material/play_arrow:", wrap=True
