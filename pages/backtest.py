@@ -1,3 +1,5 @@
+"""Whether the model would have held up in the past."""
+
 import streamlit as st
 
 from baselcore.dashboard import router, state
@@ -7,7 +9,7 @@ from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
 view.title("Backtest", "Would it have held up?")
-settings = setup.choose()
+settings, quick = setup.choose()
 job = running.run(
     "backtest",
     state.key(settings),
@@ -16,11 +18,15 @@ job = running.run(
     state.market(),
     settings,
     label="Backtest",
-    button="Run the backtest",
+    button=None if quick else "Run the backtest",
     live=results.so_far,
 )
-if job and job.done:
+if job is None:
+    st.caption(
+        "This backtest solves many problems, or slow ones, so it waits for you. It runs in the background."
+    )
+elif job.done:
     results.show(job.result)
-elif job and job.partials and not job.active:
+elif job.partials and not job.active:
     st.caption("These are the results as far as it got.")
     results.show(tasks.joined(job.partials))

@@ -32,13 +32,16 @@ _COVERAGE = {
 }
 _NONE = "-"
 
+AGAINST_EQUAL = "ratio against equal weight's"
+"""The label of `overfit`, after the name of its measure."""
+
 
 def performance_table(result: Backtest) -> pd.DataFrame:
-    return _as_text(result.performance, _PERFORMANCE)
+    return _labelled(result, _as_text(result.performance, _PERFORMANCE))
 
 
 def coverage_table(result: Backtest) -> pd.DataFrame:
-    return _as_text(result.coverage, _COVERAGE)
+    return _labelled(result, _as_text(result.coverage, _COVERAGE))
 
 
 def promise_table(result: Backtest) -> pd.DataFrame:
@@ -47,9 +50,10 @@ def promise_table(result: Backtest) -> pd.DataFrame:
         figures = result.promises.xs(measure.name)
         rows[f"{measure.label} promised"] = figures["promised"].map(measure.unit.show)
         rows[f"{measure.label} realised"] = figures["realised"].map(measure.unit.show)
+        rows[f"{measure.label} realised / promised"] = figures["ratio"].dropna().map("{:.2f}".format)
         overfit = figures["overfit"].drop(EQUAL_WEIGHT, errors="ignore").dropna()
-        rows[f"{measure.label} overfit"] = overfit.map("{:+.0%}".format)
-    return pd.DataFrame(rows, list(result.tracks), dtype=object).fillna(_NONE).T
+        rows[f"{measure.label} {AGAINST_EQUAL}"] = overfit.map("{:+.0%}".format)
+    return _labelled(result, pd.DataFrame(rows, list(result.tracks), dtype=object).fillna(_NONE).T)
 
 
 def decision_table(track: Track) -> pd.DataFrame:
@@ -72,6 +76,10 @@ def decision_table(track: Track) -> pd.DataFrame:
         decisions[["stocks", "reason"]].rename(columns={"stocks": "Stocks to choose from", "reason": "Why"}),
     ]
     return pd.concat(parts, axis=1).set_axis(pd.Index(decisions.index.strftime("%Y-%m-%d"), name="Date"))
+
+
+def _labelled(result: Backtest, table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns={name: track.label for name, track in result.tracks.items()})
 
 
 def _as_text(figures: pd.DataFrame, templates: dict[str, str]) -> pd.DataFrame:

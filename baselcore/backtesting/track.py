@@ -24,6 +24,13 @@ class Track:
     steps: tuple[Step, ...]
 
     @property
+    def label(self) -> str:
+        """The strategy's name for display. If most decisions were not its model's own, it says so."""
+        fallbacks, dates = int((self.decisions["fallback"] != "").sum()), len(self.steps)
+        caveat = f" (fell back on {fallbacks} of {dates} dates)" if 2 * fallbacks > dates else ""
+        return self.strategy.name + caveat
+
+    @property
     def rule(self) -> Measure | None:
         """The rule under which this strategy's capital is measured."""
         return self.strategy.study.capital_measure

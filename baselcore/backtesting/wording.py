@@ -24,8 +24,9 @@ def headline(result: Backtest) -> str:
     """Return a sentence with the study's return and drawdown beside those of equal weights."""
     name, track = next(iter(result.tracks.items()))
     own, equal = result.performance.loc[name], result.performance.loc[EQUAL_WEIGHT]
+    label = track.label[0].lower() + track.label[1:]
     return (
-        f"From {result.dates[0].date()} to {track.daily.index[-1].date()}, {name[0].lower()}{name[1:]} "
+        f"From {result.dates[0].date()} to {track.daily.index[-1].date()}, {label} "
         f"returned {own['annual_return']:.1%} a year after costs and fell {own['max_drawdown']:.1%} at "
         f"worst. Equal weight returned {equal['annual_return']:.1%} and fell {equal['max_drawdown']:.1%}."
     )
@@ -45,19 +46,19 @@ def overfitting(result: Backtest, measure: str = "var") -> str:
     own, equal, show = figures.loc[name], figures.loc[EQUAL_WEIGHT], risk.unit.show
     places = figures[["promised", "realised"]].rank(method="min").loc[name]
     text = (
-        f"{name} promised a {risk.label} of {show(own['promised'])} and realised {show(own['realised'])}: "
+        f"{result.tracks[name].label} promised a {risk.label} of {show(own['promised'])} and realised "
+        f"{show(own['realised'])}: "
         f"place {places['promised']:.0f} of {len(figures)} in sample, and place {places['realised']:.0f} "
         f"afterwards. Equal weight, which is fitted to nothing, went from {show(equal['promised'])} to "
         f"{show(equal['realised'])}."
     )
     if np.isnan(overfit := own["overfit"]):
         return text
-    side = (
-        "above the promise, from overfitting or a change in its stocks"
-        if overfit > 0
-        else "below the promise"
+    side = "higher, from overfitting or a change in its stocks" if overfit > 0 else "lower"
+    return (
+        f"{text} So realised risk was {own['ratio']:.2f} times the promise, against {equal['ratio']:.2f} for "
+        f"equal weight: {abs(overfit):.0%} {side}."
     )
-    return f"{text} With that change in the market taken out, its risk was {abs(overfit):.0%} {side}."
 
 
 def verdict(result: Backtest, name: str) -> str:

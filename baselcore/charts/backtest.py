@@ -1,5 +1,6 @@
 """A backtest's figures. A strategy has one colour and one dash in all of them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def value_chart(result: Backtest) -> go.Figure:
     figure = _over_time(result, "Value after costs, from 100", height=380)
     for name, line in _lines(result).items():
         value = pd.concat([pd.Series({result.dates[0]: 1.0}), result.tracks[name].daily["value"]])
-        _add(figure, 100 * value, name, line=line, hovertemplate="%{y:.1f}")
+        _add(figure, 100 * value, result.tracks[name].label, line=line, hovertemplate="%{y:.1f}")
     return figure
 
 
@@ -66,7 +67,8 @@ def drawdown_chart(result: Backtest) -> go.Figure:
     """
     figure = _over_time(result, axis_title("Fall from the peak", Unit.PERCENT), yaxis_autorange="reversed")
     for name, line in _lines(result).items():
-        _add(figure, 100 * result.tracks[name].daily["drawdown"], name, line=line)
+        track = result.tracks[name]
+        _add(figure, 100 * track.daily["drawdown"], track.label, line=line)
     return figure
 
 
@@ -92,7 +94,9 @@ def turnover_chart(result: Backtest) -> go.Figure:
     figure = _over_time(result, axis_title("Turnover so far", Unit.PORTFOLIO), yaxis_rangemode="tozero")
     for name, line in _lines(result).items():
         traded = 100 * result.tracks[name].decisions["turnover"].fillna(0.0).cumsum()
-        _add(figure, traded, name, line=line | {"shape": "hv"}, hovertemplate="%{y:,.0f}%")
+        _add(
+            figure, traded, result.tracks[name].label, line=line | {"shape": "hv"}, hovertemplate="%{y:,.0f}%"
+        )
     return figure
 
 
@@ -120,7 +124,11 @@ def capital_chart(result: Backtest) -> go.Figure:
     for name, track in tracks.items():
         both = track.decisions[["capital_before", "capital"]].stack().dropna().droplevel(1)
         _add(
-            figure, 100 * both, name, line=_lines(result)[name], mode="lines" if len(both) > 1 else "markers"
+            figure,
+            100 * both,
+            track.label,
+            line=_lines(result)[name],
+            mode="lines" if len(both) > 1 else "markers",
         )
     limits: list[pd.Series] = []
     for name, track in tracks.items():
@@ -167,7 +175,10 @@ def promise_chart(result: Backtest, measure: str = "var") -> go.Figure:
     for column, (label, fill) in bars.items():
         figure.add_bar(
             x=table[column] * risk.unit.scale,
-            y=[plain(name).replace(" under ", "<br>under ") for name in table.index],
+            y=[
+                re.sub(r" (?=under |\(fell)", "<br>", plain(result.tracks[name].label))
+                for name in table.index
+            ],
             name=label,
             orientation="h",
             marker_color=fill,

@@ -81,6 +81,7 @@ def _document(result: Backtest) -> dict[str, Any]:
         "strategies": [
             {
                 "name": name,
+                "label": track.label,
                 **track.performance(),
                 "coverage": track.coverage(),
                 "promises": result.promises.xs(name, level="strategy").to_dict("index"),

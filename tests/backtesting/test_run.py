@@ -152,7 +152,10 @@ def test_least_var_overfits_a_market_that_never_changes():
     assert tuned["promised"] < equal["promised"]
     assert tuned["realised"] > equal["realised"]
     assert tuned["overfit"] > 0.5
-    assert f"{tuned['overfit']:.0%} above the promise" in wording.overfitting(result)
+    assert (
+        f"against {equal['ratio']:.2f} for equal weight: {tuned['overfit']:.0%} higher"
+        in wording.overfitting(result)
+    )
 
 
 def test_hindsight_and_idle_feedback_are_pointed_out():

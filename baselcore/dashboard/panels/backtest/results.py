@@ -6,8 +6,10 @@ import streamlit as st
 from baselcore.backtesting import Backtest, tables, wording
 from baselcore.backtesting.coverage import LIGHT_DAYS
 from baselcore.backtesting.decide import promised_measures
+from baselcore.backtesting.strategies import EQUAL_WEIGHT
 from baselcore.charts import backtest as charts
 from baselcore.dashboard.jobs.job import Job
+from baselcore.dashboard.panels.backtest import setup
 from baselcore.dashboard.panels.backtest.tasks import joined
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
@@ -25,7 +27,6 @@ def so_far(job: Job) -> None:
 
 def show(result: Backtest) -> None:
     view.headline(wording.headline(result), _stats(result))
-    view.warnings(wording.events(result))
     panels = {
         "Value": _value,
         "Promised and realised risk": _promises,
@@ -42,8 +43,9 @@ def show(result: Backtest) -> None:
 
 def _stats(result: Backtest) -> list[Stat]:
     name, track = next(iter(result.tracks.items()))
-    own, light = tables.performance_table(result)[name], result.coverage.loc[name]
-    tuned = wording.optimiser_of(result, "var")
+    own, light = tables.performance_table(result)[track.label], result.coverage.loc[name]
+    tuned, promises = result.tracks[wording.optimiser_of(result, "var")].label, tables.promise_table(result)
+    ratios = promises.loc["VaR realised / promised"]
     return [
         Stat("Turnover a year", own["Turnover a year"], f"costing {own['Trading cost a year']}"),
         Stat(
@@ -59,16 +61,18 @@ def _stats(result: Backtest) -> list[Stat]:
             "Counts the days with a loss beyond one-day 99% VaR.",
         ),
         Stat(
-            "VaR overfit",
-            tables.promise_table(result).loc["VaR overfit", tuned],
-            "this model" if tuned == name else tuned,
-            "How far realised VaR lay above the promise, once the change that equal weight saw is taken out.",
+            "VaR realised / promised",
+            ratios[tuned],
+            f"equal weight: {ratios[EQUAL_WEIGHT]}",
+            f"For {tuned}. Equal weight is fitted to nothing, so its ratio shows how the market changed. A "
+            "higher ratio than that suggests overfitting.",
         ),
     ]
 
 
 def _value(result: Backtest) -> None:
     view.chart(charts.value_chart(result), "backtest.value", _VALUE)
+    view.warnings(wording.events(result))
     view.chart(charts.drawdown_chart(result), "backtest.drawdown", "Each strategy's fall from its peak")
     _figures(tables.performance_table(result), result.performance, "performance")
 
@@ -81,10 +85,11 @@ def _promises(result: Backtest) -> None:
     st.markdown(escape(wording.overfitting(result, measure)))
     view.chart(charts.promise_chart(result, measure), "backtest.promise", "Promised and realised risk")
     st.caption(
-        "A promise is a portfolio's risk on the days that it was chosen from. Overfit is a strategy's "
-        "realised-to-promised ratio over that of equal weight, less one. It takes in both luck that was "
-        "fitted to and any way in which the chosen stocks changed."
+        "A promise is a portfolio's risk on the days that it was chosen from. If later years are calmer, "
+        "every strategy beats its promise, so compare its ratio with equal weight's. The difference takes in "
+        "both overfitting and any way in which the chosen stocks changed."
     )
+    setup.offer_least_var(result)
     _figures(tables.promise_table(result), result.promises, "promises")
 
 
@@ -100,17 +105,22 @@ def _capital(result: Backtest) -> None:
 
 
 def _exceptions(result: Backtest) -> None:
-    name = st.selectbox("Strategy", list(result.tracks), key="backtest.strategy", width=420)
+    name = _strategy(result, "backtest.strategy")
     st.markdown(escape(wording.verdict(result, name)))
     view.chart(charts.exceptions_chart(result, name), "backtest.exceptions", "Daily losses against VaR")
     _figures(tables.coverage_table(result), result.coverage, "coverage")
 
 
 def _decisions(result: Backtest) -> None:
-    name = st.selectbox("Strategy", list(result.tracks), key="backtest.decider", width=420)
+    name = _strategy(result, "backtest.decider")
     view.table(tables.decision_table(result.tracks[name]), "decisions", download=result.decisions)
     _download("the weights of every decision", result, "weights")
     _download("every day's value, loss and VaR", result, "daily")
+
+
+def _strategy(result: Backtest, key: str) -> str:
+    labels = {name: track.label for name, track in result.tracks.items()}
+    return st.selectbox("Strategy", list(labels), format_func=labels.__getitem__, key=key, width=560)
 
 
 def _figures(shown: pd.DataFrame, exact: pd.DataFrame, name: str) -> None:

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from baselcore.backtesting import BacktestSettings
+from baselcore.backtesting import Backtest, BacktestSettings
 from baselcore.backtesting.run import plan
-from baselcore.backtesting.strategies import model_name, variant
+from baselcore.backtesting.strategies import Strategy, model_name, variant
+from baselcore.backtesting.walk import WalkInputs
 from baselcore.dashboard import state
+from baselcore.dashboard.jobs import unasked
 from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
@@ -14,13 +16,18 @@ from baselcore.market.tickers import list_names
 from baselcore.study.goal import NO_RULE, measure_names
 
 _KEY = "walk"
-# Least VaR is what overfits most, and it is the slow one to solve, so the page opens on fewer dates.
-_OPENING = BacktestSettings(rebalance="quarterly", compare=(f"var:{NO_RULE}",))
+_OPENING = BacktestSettings(rebalance="quarterly")
+_LEAST_VAR = f"var:{NO_RULE}"
+_MOST_SOLVES_UNASKED = 100
 
 
-def choose() -> BacktestSettings:
-    """Draw the controls. The page ends here if no backtest can be run with them."""
-    with st.container(border=True):
+def choose() -> tuple[BacktestSettings, bool]:
+    """Draw the controls, and return the settings and whether they are quick enough to run unasked.
+
+    The page ends here if no backtest can be run with them.
+    """
+    fold = st.expander("Dates, costs and other models", key="walk.fold")
+    with fold:
         names = ("start", "end", "rebalance", "cost", "fallback")
         for column, name in zip(st.columns(len(names)), names, strict=True):
             with column:
@@ -30,8 +37,23 @@ def choose() -> BacktestSettings:
             _other_models()
         with feedback:
             controls.kept(_KEY, _OPENING, ["feedback"])
-    _describe()
-    return _settings()
+    inputs, strategies = _plan()
+    fold.caption(escape(_describe(inputs, strategies)))
+    solves = (len(inputs.dates) - 1) * (len(strategies) - 1)
+    convex = all(measure.convex for each in strategies for measure in each.study.measures)
+    exact = state.study().solver == "adm" and state.study().finish
+    return _settings(), convex and solves <= _MOST_SOLVES_UNASKED and unasked.is_small(
+        state.problem()
+    ) and exact
+
+
+def offer_least_var(result: Backtest) -> None:
+    """Draw a button that adds the strategy that overfits most. It is slow, so it is not run by default."""
+    if not any(track.strategy.study.risk == "var" for track in result.tracks.values()):
+        compare = (*_settings().compare, _LEAST_VAR)
+        st.button(
+            "Add least VaR to the backtest", "walk.add_var", on_click=_change, kwargs={"compare": compare}
+        )
 
 
 def _settings() -> BacktestSettings:
@@ -63,10 +85,10 @@ def _other_models() -> None:
         _change(compare=tuple(model for model in chosen if model in names))
 
 
-def _describe() -> None:
+def _plan() -> tuple[WalkInputs, list[Strategy]]:
     market = state.market()
     try:
-        course, strategies = plan(state.study(), market, _settings())
+        return plan(state.study(), market, _settings())
     except InputError as error:
         if error.setting not in BacktestSettings.model_fields:
             raise
@@ -76,10 +98,11 @@ def _describe() -> None:
             label = f"Clear {title}" if value is None else f"Set {title} to {value}"
             st.button(escape(label), type="primary", on_click=_change, kwargs={name: value})
         raise view.Halt from None
-    first, last = course.dates[0].date(), course.dates[-1].date()
-    st.caption(
-        escape(
-            f"{len(course.dates) - 1} decisions from {first} to {last}, each using only what was known on "
-            f"its day, for: {list_names([each.name for each in strategies], len(strategies))}."
-        )
+
+
+def _describe(inputs: WalkInputs, strategies: list[Strategy]) -> str:
+    first, last = inputs.dates[0].date(), inputs.dates[-1].date()
+    return (
+        f"{len(inputs.dates) - 1} decisions from {first} to {last}, each using only what was known on its "
+        f"day, for: {list_names([each.name for each in strategies], len(strategies))}."
     )

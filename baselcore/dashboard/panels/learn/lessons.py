@@ -95,8 +95,8 @@ LESSONS = {
         "VaR and CVaR of each mix of two stocks",
         "At 99%, why does half of each stock have more VaR than either alone?",
         "VaR ignores the worst 10 days. One stock has 8 crashes, so VaR sees none. The mix has 16 crashes of "
-        "half the size, which is too many to ignore. CVaR counts them all, and is never higher for a mix than "
-        "the average for its parts.",
+        "half the size, which is too many to ignore. CVaR counts them all, and is never higher for a mix "
+        "than the average for its parts.",
     ),
     "capital": Lesson(
         "Capital",
