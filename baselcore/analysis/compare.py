@@ -1,6 +1,6 @@
 """The solvers side by side on one problem: how long each takes, and how good its answer is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import get_args
@@ -9,6 +9,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.attempt import attempt
+from baselcore.analysis.solver_labels import LABELS, NO_FINISH, as_sentence, in_sentence, label, label_of
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Simulator
@@ -38,7 +39,7 @@ class Comparison(Summarised):
 
     @property
     def doing(self) -> str:
-        return f"running {self.waiting[0]}" if self.waiting else "finished"
+        return f"running {in_sentence(label(self.waiting[0]))}" if self.waiting else "finished"
 
     @property
     def best(self) -> float | None:
@@ -49,6 +50,12 @@ class Comparison(Summarised):
             if found.figures and found.meets_limits
         ]
         return min(values, key=lambda value: self.problem.sense * value, default=None)
+
+    def label(self, solver: str) -> str:
+        """Return the name to show for a key of `solutions`, or for a row of `table()`."""
+        if solver == ADM_ALONE:
+            return "Its short ADM run, before the exact phase"
+        return label_of(solver, self.solutions[solver])
 
     def gap(self, objective: float) -> float | None:
         """Return how much worse an objective is than `best`, as a fraction of `best`.
@@ -124,7 +131,8 @@ def compare(
     study : Study or Problem
         A study, whose solver options apply to every run, or a problem to solve with the default options.
     solvers : sequence of str, optional
-        Any of "adm", "adm-paper" and "cvxpy". By default all three.
+        By default "adm" (the ADM with an exact phase), "adm-paper" (the paper's ADM) and "cvxpy". There is
+        also "adm-no-finish", the tuned ADM alone.
     problem : Problem, optional
         The result of `study.problem()`, to avoid building it again.
     progress : callable, optional
@@ -162,15 +170,18 @@ def describe_comparison(result: Comparison) -> str:
         return reason
     ratio = theirs.seconds / max(ours.seconds, 1e-6)
     times = max(ratio, 1 / max(ratio, 1e-6))
-    speed = f"{'adm' if ratio >= 1 else 'cvxpy'} was {times:,.{0 if times >= 10 else 1}f} times as fast"
-    if late := [run.solver for run in (ours, theirs) if run.stop is Stop.TIME]:
+    names = {name: in_sentence(result.label(name)) for name in ("adm", "cvxpy")}
+    factor = f"{times:,.{0 if times >= 10 else 1}f} times"
+    speed = f"cvxpy took {factor} as long" if ratio >= 1 else f"cvxpy was {factor} as fast"
+    if late := [name for key, name in names.items() if result.solutions[key].stop is Stop.TIME]:
         speed = f"{' and '.join(late)} ran out of time"
-    return f"{verdict(result, 'adm', 'cvxpy')}; {speed}."
+    return as_sentence(f"{verdict(result, 'adm', 'cvxpy', names)}; {speed}")
 
 
-def verdict(result: Comparison, one: str, other: str) -> str:
-    """Return a clause that says which of two runs has the better answer."""
-    runs = {name: result.solutions[name] for name in (one, other)}
+def verdict(result: Comparison, one: str, other: str, names: Mapping[str, str] | None = None) -> str:
+    """Return a clause that says which of two runs has the better answer. `names` replaces their keys."""
+    runs = {(names or {}).get(key, key): result.solutions[key] for key in (one, other)}
+    one, other = runs
     gaps = {
         name: result.gap(run.figures.objective) or 0.0
         for name, run in runs.items()
@@ -185,20 +196,21 @@ def verdict(result: Comparison, one: str, other: str) -> str:
     better, worse = sorted(gaps, key=gaps.__getitem__)
     if gaps[worse] - gaps[better] <= _AGREEMENT:
         return f"{one} and {other} reach the same objective"
-    return f"{worse}'s objective is {Unit.PERCENT.show(gaps[worse] - gaps[better])} worse than {better}'s"
+    return f"{worse} ends {Unit.PERCENT.show(gaps[worse] - gaps[better])} worse than {better}"
 
 
 def timed(study: Study, problem: Problem, solver: str) -> Solution:
     """Run one solver, leaving out of its time the costs that a process pays once, such as imports."""
-    if reason := unsupported(problem, study.replace(solver=solver).part(SolverOptions)):
+    study = study.replace(solver="adm", finish=False) if solver == NO_FINISH else study.replace(solver=solver)
+    if reason := unsupported(problem, study.part(SolverOptions)):
         return Solution(solver, Status.NOT_FOUND, Stop.CONVERGED, reason)
-    _warm_up(solver)
-    return attempt(study.replace(solver=solver), problem, proof_effort=1.0)
+    _warm_up(study.solver)
+    return attempt(study, problem, proof_effort=1.0)
 
 
 def checked_solvers(solvers: Sequence[str]) -> tuple[str, ...]:
-    if not solvers or not set(solvers) <= set(SOLVERS):
-        raise InputError(f"Cannot compare {list(solvers)!r:.60}. Choose from {', '.join(SOLVERS)}.", "solver")
+    if not solvers or not set(solvers) <= set(LABELS):
+        raise InputError(f"Cannot compare {list(solvers)!r:.60}. Choose from {', '.join(LABELS)}.", "solver")
     return tuple(dict.fromkeys(solvers))
 
 

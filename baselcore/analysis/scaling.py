@@ -9,6 +9,7 @@ import pandas as pd
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.compare import SOLVERS, checked_solvers, timed
 from baselcore.analysis.limit_range import exact_range
+from baselcore.analysis.solver_labels import in_sentence, label
 from baselcore.display import Summarised
 from baselcore.errors import InputError
 from baselcore.market import Market, Simulator
@@ -36,10 +37,15 @@ class Timing:
 
 @dataclass(frozen=True, repr=False)
 class Scaling(Summarised):
-    """The runs so far, out of `total`."""
+    """The runs so far, out of `total`. `finish` says whether `adm` ran with its exact phase."""
 
     timings: tuple[Timing, ...]
     total: int
+    finish: bool = True
+
+    def label(self, solver: str) -> str:
+        """Return the name to show for a solver."""
+        return label(solver, self.finish)
 
     @property
     def done(self) -> float:
@@ -96,7 +102,7 @@ def scaling(
     sizes : iterable of int, optional
         The numbers of stocks, taken from the start of the study's list. By default at least four sizes.
     solvers : sequence of str, optional
-        Any of "adm", "adm-paper" and "cvxpy". By default all three.
+        As for `compare`.
     simulated : bool, default False
         Whether to use a simulated market in place of the study's data.
     market : Market, optional
@@ -130,7 +136,7 @@ def scaling(
     counts = default_sizes(len(stocks)) if counts is None else counts
     if not counts or counts[0] < 1 or counts[-1] > len(stocks):
         raise InputError(f"Cannot time {counts!r:.60} stocks. Give sizes from 1 to {len(stocks)}.", "sizes")
-    result = Scaling((), len(counts) * len(solvers))
+    result = Scaling((), len(counts) * len(solvers), study.finish)
     for count in counts:
         problem = comparable_problem(study, scenarios.subset(stocks[:count]))
         for solver in solvers:
@@ -147,7 +153,8 @@ def describe_scaling(result: Scaling) -> str:
     """Return a sentence with each solver's time at the largest size so far."""
     stocks = result.timings[-1].stocks
     times = [
-        f"{run.solver} {'timed out after' if run.timed_out else 'took'} {show_seconds(run.seconds)}"
+        f"{in_sentence(result.label(run.solver))} "
+        f"{'timed out after' if run.timed_out else 'took'} {show_seconds(run.seconds)}"
         for run in result.timings
         if run.stocks == stocks
     ]

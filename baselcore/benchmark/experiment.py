@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from baselcore.analysis.attempt import attempt
 from baselcore.analysis.compare import timed
-from baselcore.benchmark.plan import NO_FINISH, OTHER_ROUTES, Bench, Case
+from baselcore.benchmark.plan import OTHER_ROUTES, Bench, Case
 from baselcore.model import Figures, Problem, Solution, Status, Stop
 from baselcore.model.limits import TOLERANCE
 from baselcore.solvers.control import Control
@@ -58,8 +57,6 @@ def run_job(bench: Bench, job: PlannedRun) -> list[TimedRun]:
     ways: dict[str, Callable[[Problem], Solution]]
     if job.solver == OTHER_ROUTES:
         ways = _other_routes(fresh(), job.time_limit)
-    elif job.solver == NO_FINISH:
-        ways = {NO_FINISH: partial(attempt, study.replace(solver="adm", finish=False))}
     else:
         ways = {job.solver: partial(timed, study, solver=job.solver)}
     return [_run(job, name, steady(way, fresh)) for name, way in ways.items()]

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from baselcore.analysis.limit_range import exact_range, limit_of
+from baselcore.analysis.solver_labels import NO_FINISH
 from baselcore.errors import InputError
 from baselcore.market import Market, Sample
 from baselcore.market.bounds import MAX_STOCKS
@@ -15,7 +16,6 @@ from baselcore.settings import Settings
 from baselcore.study import Study
 
 PAPER_CAP = 0.2
-NO_FINISH = "adm-no-finish"
 OTHER_ROUTES = "cvxpy-routes"
 MODELS = tuple(map(":".join, product(("variance", "var", "cvar"), ("basel2.5", "basel3"))))
 SOLVERS = ("adm", NO_FINISH, "adm-paper", "cvxpy", OTHER_ROUTES)

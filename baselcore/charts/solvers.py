@@ -11,6 +11,7 @@ from baselcore.model import Solution, Stop
 from baselcore.units import show_seconds
 
 _TIMED_OUT = "Time limit reached"
+_PHASES = {"mip": "MIP", "finish": "Exact phase"}
 _MOST_STEPS_DRAWN = 2000
 _LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}
 
@@ -34,11 +35,20 @@ def solver_times(comparison: Comparison) -> go.Figure:
     >>> comparison = bc.compare(bc.Study(), ["adm"])
     >>> figure = bc.charts.solver_times(comparison)
     """
-    figure = new_figure("Time, seconds", height=340, barmode="stack", yaxis_autorange="reversed")
+    figure = new_figure(
+        "Time, seconds",
+        height=110 + 45 * len(comparison.solutions),
+        barmode="stack",
+        yaxis_autorange="reversed",
+    )
     names, runs = list(comparison.solutions), list(comparison.solutions.values())
+    labels = [comparison.label(name) for name in names]
     adm = [run.phases.get("adm", 0.0) for run in runs]
     rest = [run.seconds - part for run, part in zip(runs, adm, strict=True)]
-    for part, seconds, hatch in (("ADM iterations", adm, ""), ("Set-up, finish or full program", rest, "/")):
+    for part, seconds, hatch in (
+        ("ADM iterations", adm, ""),
+        ("Set-up, and exact phase or full program", rest, "/"),
+    ):
         marker = {
             "color": [colour(name) for name in names],
             "pattern": {"shape": hatch, "fillmode": "overlay"},
@@ -46,7 +56,7 @@ def solver_times(comparison: Comparison) -> go.Figure:
         hover = [f"{part}: {show_seconds(each)}" for each in seconds]
         figure.add_bar(
             x=seconds,
-            y=names,
+            y=labels,
             orientation="h",
             marker=marker,
             hovertext=hover,
@@ -56,7 +66,9 @@ def solver_times(comparison: Comparison) -> go.Figure:
         figure.add_bar(x=[None], y=[None], name=part, marker={**marker, "color": GREY}, orientation="h")
     for name, run in comparison.solutions.items():
         text = f" {show_seconds(run.seconds)}{', timed out' * (run.stop is Stop.TIME)}"
-        figure.add_annotation(x=run.seconds, y=name, text=text, xanchor="left", showarrow=False)
+        figure.add_annotation(
+            x=run.seconds, y=comparison.label(name), text=text, xanchor="left", showarrow=False
+        )
     longest = max((run.seconds for run in runs), default=1.0)
     return figure.update_layout(
         xaxis_range=[0, 1.4 * longest], legend_traceorder="normal", bargap=0.4, yaxis_showgrid=False
@@ -153,9 +165,9 @@ def time_against_stocks(scaling: Scaling) -> go.Figure:
     table = scaling.table()
     figure = new_figure("Stocks, log scale", "Time, seconds, log scale", height=420, showlegend=True)
     for solver, runs in table.groupby("solver", sort=False):
-        tint, late = colour(str(solver)), runs["timed_out"]
+        tint, late, label = colour(str(solver)), runs["timed_out"], scaling.label(str(solver))
         hover = [
-            f"{solver}, {run.stocks} stocks: {show_seconds(run.seconds)}, {run.status}"
+            f"{label}, {run.stocks} stocks: {show_seconds(run.seconds)}, {run.status}"
             + ", timed out" * run.timed_out
             for run in runs.itertuples()
         ]
@@ -166,10 +178,10 @@ def time_against_stocks(scaling: Scaling) -> go.Figure:
         }
         line = {"x": runs["stocks"], "mode": "lines+markers", "line_color": tint}
         figure.add_scatter(
-            y=runs["seconds"], name=solver, marker=marker, hovertext=hover, hoverinfo="text", **line
+            y=runs["seconds"], name=label, marker=marker, hovertext=hover, hoverinfo="text", **line
         )
         if runs["adm_seconds"].notna().any():
-            name = f"{solver}, its ADM iterations alone"
+            name = "Of which ADM iterations"
             figure.add_scatter(y=runs["adm_seconds"], name=name, line_dash="dot", marker_size=4, **line)
     if table["timed_out"].any():
         key = {"symbol": "triangle-up", "size": 12, "color": GREY}
@@ -182,7 +194,7 @@ def _by_iteration(run: Solution, y_title: str) -> go.Figure:
     figure = new_figure("Step", y_title, height=340, showlegend=True)
     if any(step.phase == "adm" for step in run.history):
         for phase, steps in groupby(enumerate(run.history, 1), lambda pair: pair[1].phase):
-            numbers, name = [number for number, _ in steps], "MIP" if phase == "mip" else phase.capitalize()
+            numbers, name = [number for number, _ in steps], _PHASES.get(phase, phase.capitalize())
             if phase != "adm":
                 figure.add_shape(
                     type="rect",

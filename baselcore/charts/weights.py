@@ -1,5 +1,7 @@
 """Several portfolios in one figure: many stacked along an axis, or a few side by side."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -24,7 +26,7 @@ def stacked_weights(weights: pd.DataFrame, x_title: str) -> go.Figure:
     return figure.update_layout(bargap=0.08, showlegend=True)
 
 
-def grouped_weights(weights: pd.DataFrame) -> go.Figure:
+def grouped_weights(weights: pd.DataFrame, label: Callable[[str], str] = str) -> go.Figure:
     """The largest holdings, with a bar for each column, which is named after a concept that has a colour."""
     unit = Unit.PORTFOLIO
     figure = new_figure("", axis_title("Weight", unit), height=340, showlegend=True, xaxis_type="category")
@@ -32,7 +34,7 @@ def grouped_weights(weights: pd.DataFrame) -> go.Figure:
         figure.add_bar(
             x=[plain(ticker) for ticker in held.index],
             y=held * unit.scale,
-            name=name,
+            name=label(str(name)),
             marker_color=colour(str(name).lower()),
             hovertemplate="%{x}: %{y:.2f}%",
         )

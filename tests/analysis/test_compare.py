@@ -58,17 +58,18 @@ def test_a_greater_return_is_the_better_one():
         (
             ({"KO": 1}, 1),
             ({"KO": 1}, 20),
-            "adm and cvxpy reach the same objective; adm was 20 times as fast.",
+            "The ADM with an exact phase and cvxpy reach the same objective; cvxpy took 20 times as long.",
         ),
         (
             ({"PG": 1}, 3),
             ({"KO": 1}, 2),
-            "adm's objective is 25.00% worse than cvxpy's; cvxpy was 1.5 times as fast.",
+            "The ADM with an exact phase ends 25.00% worse than cvxpy; cvxpy was 1.5 times as fast.",
         ),
         (
             ({"KO": 1}, 1),
             (None, 9, Stop.TIME),
-            "Only adm found a portfolio that meets every limit; cvxpy ran out of time.",
+            "Only the ADM with an exact phase found a portfolio that meets every limit; "
+            "cvxpy ran out of time.",
         ),
     ],
 )
@@ -78,12 +79,23 @@ def test_the_verdict_says_who_won(ours, theirs, sentence):
     assert describe_comparison(Comparison(problem, runs)) == sentence
 
 
+def test_the_adm_without_its_exact_phase_is_called_the_tuned_adm_however_it_is_asked_for():
+    short = STUDY.replace(max_iterations=3)
+    named, unfinished = (
+        compare(short, ["adm", "adm-no-finish"]),
+        compare(short.replace(finish=False), ["adm"]),
+    )
+    assert list(map(named.label, named.solutions)) == ["ADM with an exact phase", "Tuned ADM"]
+    assert unfinished.label("adm") == "Tuned ADM"
+    assert named.solutions["adm-no-finish"].objective == unfinished.solutions["adm"].objective
+
+
 def test_progress_names_the_solver_that_is_running():
     seen = []
     compare(STUDY, ["cvxpy", "adm"], progress=seen.append)
     assert [(each.doing, list(each.solutions)) for each in seen] == [
         ("running cvxpy", []),
-        ("running adm", ["cvxpy"]),
+        ("running the ADM with an exact phase", ["cvxpy"]),
     ]
 
 

@@ -76,16 +76,18 @@ def test_a_researcher_starts_a_mip_cancels_it_and_carries_on(visit, server):
     workers(server, wanted=False)
     hard = {"source": Simulator(stocks=60), "risk": "var", "alpha": 0.95, "rule": "none"}
     tab = visit("solvers", **hard, windows=2, max_iterations=20, time_limit=600)
-    tab.page.get_by_role("button", name="Run the three solvers").click()
+    tab.page.get_by_role("button", name="Run the four solvers").click()
     tab.see("running cvxpy")
     running = workers(server, wanted=True)
     tab.main.get_by_role("button", name="Cancel").click()
-    tab.see("cancelled after").see("2 of 3 solvers have finished").see("adm, step by step")
+    tab.see("cancelled after").see("3 of 4 solvers have finished").see(
+        "ADM with an exact phase, step by step"
+    )
     workers(server, wanted=False)
     psutil.wait_procs(running, timeout=5)
     assert not [each for each in running if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
 
     tab.idle().choose("risk", "CVaR")
-    expect(tab.page.get_by_text("2 of 3 solvers")).to_have_count(0)
-    tab.page.get_by_role("button", name="Run the three solvers").click()
-    tab.see("adm and cvxpy reach the same objective")
+    expect(tab.page.get_by_text("3 of 4 solvers")).to_have_count(0)
+    tab.page.get_by_role("button", name="Run the four solvers").click()
+    tab.see("exact phase and cvxpy reach the same objective")

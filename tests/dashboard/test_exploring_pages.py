@@ -66,7 +66,7 @@ def test_every_panel_answers_for_every_model_or_says_why_not(model, monkeypatch,
     text = text_of(run(app))
     assert not app.error and "broke down" not in text
     assert "frontier" in text and "Pin this result" in text and "goes from" in text
-    assert "adm and cvxpy reach the same objective" in text
+    assert "exact phase and cvxpy reach the same objective" in text
     assert ("of 4 pairs" if study.uses("r0") and study.uses("c0") else "to set against") in text
     assert len(charts(app)) >= 10
 
@@ -115,6 +115,6 @@ def test_timing_runs_wait_for_a_click_and_do_not_apply_to_the_smallest_trade():
     assert not charts(show(app, "solvers", "Time against size"))
     app.button("timing.start").click()
     show(app, "solvers", "Time against size")
-    assert "At 3 stocks adm took" in text_of(app)
+    assert "the ADM with an exact phase took" in text_of(app)
     app.session_state["session"].study = study_of(app).replace(model="min-trade", holdings={"KO": 1})
     assert "one size only" in text_of(show(app, "solvers", "Time against size"))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Self
 
+from baselcore.analysis.solver_labels import label as solver_label
 from baselcore.risk import MEASURES
 from baselcore.settings import Declaration, Settings
 from baselcore.study import Study
@@ -23,6 +24,8 @@ class Field(Declaration):
         choices = {choice: MODELS.get(choice, label) for choice, label in field.choices.items()}
         if isinstance(settings, Study) and name in ("risk", "rule"):
             choices = {n: "No rule" if n == NO_RULE else MEASURES[n].label for n in measure_names(name)}
+        if isinstance(settings, Study) and name == "solver":
+            choices = {solver: solver_label(solver, settings.finish) for solver in choices}
         unit = settings.unit(name) if isinstance(settings, Study) else field.unit
         bounds = _LEVELS if name.endswith("alpha") and unit is Unit.PERCENT else field.bounds
         return replace(field, title=field.title or name, choices=choices, unit=unit, bounds=bounds)

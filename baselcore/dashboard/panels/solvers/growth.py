@@ -7,6 +7,7 @@ import streamlit as st
 from pydantic import Field
 
 from baselcore.analysis.scaling import SECONDS, SIZES, Scaling, describe_scaling, scaling, why_no_scaling
+from baselcore.analysis.solver_labels import LABELS
 from baselcore.charts.solvers import time_against_stocks
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import running
@@ -30,25 +31,32 @@ def panel() -> None:
     if reason := why_no_scaling(study):
         st.info(escape(reason))
         return
-    answer = st.container()
-    race.tuning()
+    answer, chart = st.container(), st.container()
     simulated = controls.kept("solvers.options", ScalingOptions(), ["simulated"]).simulated
     st.caption(
         "Each size solves your model with limits that suit it: no mandate, the target quantile, the "
         "risk of equal weights as a budget, and a capital limit halfway between the least possible and what "
         f"is used without one. Runs go one at a time, for up to {study.time_limit or SECONDS:g} s each."
     )
-    work = partial(scaling, study, simulated=simulated, market=None if simulated else state.market())
-    key = state.key(simulated, of=study.replace(c0=0.0, r0=None, b0=None))
-    job = running.run(
-        "timing",
-        key,
-        growing,
-        work,
-        label="Timing",
-        button="Time the solvers",
-        live=lambda job: _chart(latest(job)),
+    work = partial(
+        scaling,
+        study,
+        solvers=list(LABELS),
+        simulated=simulated,
+        market=None if simulated else state.market(),
     )
+    key = state.key(simulated, of=study.replace(c0=0.0, r0=None, b0=None))
+    with chart:
+        job = running.run(
+            "timing",
+            key,
+            growing,
+            work,
+            label="Timing",
+            button="Time the solvers",
+            live=lambda job: _chart(latest(job)),
+        )
+    race.tuning()
     result = latest(job) if job and not job.active else None
     with answer:
         view.headline(
@@ -57,11 +65,12 @@ def panel() -> None:
             else "How does each solver's time grow with the number of stocks?"
         )
     if result:
-        _chart(result)
+        with chart:
+            _chart(result)
         table = result.table()
         columns = {
             "Stocks": table["stocks"],
-            "Solver": table["solver"],
+            "Solver": table["solver"].map(result.label),
             "Time, s": table["seconds"],
             "Of which ADM iterations, s": table["adm_seconds"],
             "Status": table["status"].str.replace("_", " "),

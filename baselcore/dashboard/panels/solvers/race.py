@@ -1,4 +1,4 @@
-"""The three solvers on the current problem."""
+"""The four solvers on the current problem."""
 
 from functools import partial
 
@@ -6,61 +6,68 @@ import pandas as pd
 import streamlit as st
 
 from baselcore.analysis.compare import Comparison, compare, describe_comparison
+from baselcore.analysis.solver_labels import DESCRIPTIONS, LABELS
 from baselcore.charts import solvers as charts
 from baselcore.charts.weights import grouped_weights
 from baselcore.dashboard import state
-from baselcore.dashboard.jobs import running, solving
+from baselcore.dashboard.jobs import running, unasked
 from baselcore.dashboard.jobs.partials import growing, latest
 from baselcore.dashboard.widgets import controls, view
 from baselcore.dashboard.widgets.markup import escape
-from baselcore.model import Solution, Stop
+from baselcore.model import Stop
 from baselcore.solvers.options import MIP_SECONDS
 from baselcore.study import Study
-from baselcore.units import Unit, show_seconds
+from baselcore.units import Unit
 
 _TUNING = ("sigma", "beta", "max_iterations", "time_limit")
-_MOST_STOCKS_UNASKED = 50
 _ENDINGS = {
     Stop.CONVERGED: "done",
     Stop.ITERATIONS: "iteration limit",
     Stop.TIME: "time limit",
     Stop.CANCELLED: "cancelled",
 }
+_WHY = """
+**The speed comes from the exact phase, not from the ADM.** Few stocks and days matter at the optimum. The
+exact phase solves small programs on those, and adds any that are missing. The ADM only suggests the first.
+
+**An ADM's iterate can have less risk than the optimum.** It then breaks the cap: the ADM holds a copy of the
+losses within the cap, and the weights agree with that copy only at convergence. See *Over cap* below.
+"""
 
 
 def panel() -> None:
-    answer = st.container()
-    tuning()
     study, problem = any_solver(), state.problem()
-    quick = (
-        problem.convex
-        and len(problem.scenarios.tickers) <= _MOST_STOCKS_UNASKED
-        and not solving.is_large(problem)
-    )
+    answer = st.container()
     job = running.run(
         "comparison",
         state.key(of=study),
         growing,
-        partial(compare, study, problem=problem),
+        partial(compare, study, list(LABELS), problem=problem),
         label="Solvers",
-        button=None if quick else "Run the three solvers",
+        button=None if unasked.is_small(problem) else "Run the four solvers",
         live=lambda job: _table(latest(job)),
     )
     if job is None:
-        program = (
-            "the full program" if problem.convex else "a mixed-integer program, as this problem holds VaR"
-        )
+        program = "the full program" if problem.convex else "a mixed-integer program"
         with answer:
-            view.headline("Is the ADM right, and how fast? Run it beside the paper's algorithm and cvxpy.")
+            view.headline(
+                "Is the default solver right, and how fast? Run it beside two plain ADMs and cvxpy."
+            )
         st.caption(
             f"cvxpy solves {program}, for up to {study.time_limit or MIP_SECONDS:g} s. You can cancel, "
             "or use other pages meanwhile."
         )
-    elif not job.active and (result := latest(job)) and result.solutions:
+    result = latest(job) if job and not job.active else None
+    if result and result.solutions:
         with answer:
-            view.headline(describe_comparison(result), [_stat(run) for run in result.solutions.values()])
-        _table(result)
+            view.headline(describe_comparison(result))
         _charts(result)
+        _table(result)
+    view.section("The four solvers")
+    st.markdown("\n".join(f"- **{LABELS[name]}.** {text}" for name, text in DESCRIPTIONS.items()))
+    tuning()
+    if result and result.solutions:
+        _weights(result)
         _iterations(result)
 
 
@@ -71,13 +78,8 @@ def tuning() -> None:
 
 
 def any_solver() -> Study:
-    """The study without its choice of solver, on which no comparison depends."""
-    return state.study().replace(solver="adm")
-
-
-def _stat(run: Solution) -> view.Stat:
-    note = run.status.replace("_", " ") + ", timed out" * (run.stop is Stop.TIME)
-    return view.Stat(run.solver, show_seconds(run.seconds), note, run.message)
+    """Return the study without its choice of solver, on which no comparison depends."""
+    return state.study().replace(solver="adm", finish=True)
 
 
 def _table(result: Comparison | None) -> None:
@@ -94,28 +96,29 @@ def _table(result: Comparison | None) -> None:
         "Ended": table["stop"].map(_ENDINGS),
     }
     formats = {"Time, s": "%.3f"} | dict.fromkeys(["Objective", "Gap, %", "Over cap, %", "Bound"], "%.4f")
-    view.table(pd.DataFrame(columns).rename_axis("Solver"), "solvers", formats, download=table)
+    shown = pd.DataFrame(columns).rename(index=result.label).rename_axis("Solver")
+    view.table(shown, "solvers", formats, download=table)
     st.caption(
         escape(
             f"The objective and its proved bound are {goal.label}, in {goal.unit}. The gap is how much "
             "worse it is than the best answer that meets every limit, so it is negative only for an iterate "
-            "that breaks one. Times include set-up but no imports; adm's includes the ADM iterations, which "
-            "it stops early for the finish. Turn off the finish in the sidebar to let them run on."
+            "that breaks one. Times include set-up, but no imports."
         )
     )
 
 
 def _charts(result: Comparison) -> None:
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
-        view.section("Time")
         view.chart(charts.solver_times(result), "solvers.times", "Each solver's time")
-    with right:
+    right.markdown(_WHY)
+
+
+def _weights(result: Comparison) -> None:
+    weights = result.weights()
+    if not weights.empty:
         view.section("Weights")
-        if result.weights().empty:
-            st.caption("No solver gave a portfolio.")
-        else:
-            view.chart(grouped_weights(result.weights()), "solvers.weights", "Each solver's largest weights")
+        view.chart(grouped_weights(weights, result.label), "solvers.weights", "Each solver's largest weights")
 
 
 def _iterations(result: Comparison) -> None:
@@ -124,7 +127,7 @@ def _iterations(result: Comparison) -> None:
             continue
         steps = sum(step.phase == "adm" for step in run.history)
         view.section(
-            f"{name}, step by step",
+            f"{result.label(name)}, step by step",
             f"ADM iterations: {steps:,}. {run.message}",
         )
         if not run.history:
@@ -134,12 +137,12 @@ def _iterations(result: Comparison) -> None:
             view.chart(
                 charts.objective_by_iteration(result, name),
                 f"solvers.{name}.objective",
-                f"The objective at each step of {name}",
+                f"The objective at each step: {result.label(name)}",
             )
         if steps:
             with right:
                 view.chart(
                     charts.residuals_by_iteration(result, name),
                     f"solvers.{name}.residuals",
-                    f"The residuals at each step of {name}",
+                    f"The residuals at each step: {result.label(name)}",
                 )
