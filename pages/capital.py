@@ -4,7 +4,7 @@ import streamlit as st
 
 from baselcore.analysis import capital
 from baselcore.dashboard import router, state
-from baselcore.dashboard.panels.capital import choice, panels
+from baselcore.dashboard.panels.capital import choice, issuers, panels, standardised
 from baselcore.dashboard.widgets import view
 from baselcore.risk.rules import DISCLAIMER
 
@@ -17,6 +17,7 @@ with st.container(horizontal=True, gap="medium"):
     of_holdings = choice.wants_holdings(problem)
     rule = choice.rule(problem, rules)
     choice.value()
+issuers.editor(problem.scenarios)
 subject, weights = choice.portfolio(problem, of_holdings)
 value = state.study().value(state.market())
 
@@ -24,7 +25,12 @@ value = state.study().value(state.market())
 with view.guarded("capital.remedy"):
     charge = capital.explain(problem.scenarios, weights, rule)
     panels.summary(subject, charge, capital.limit_on(problem, rule), value)
-    panels.parts(charge)
-    panels.drivers(charge, value)
-panels.every_rule(capital.under_rules(problem.scenarios, weights, rules.values(), value))
+    if charge.scenarios.empty:
+        panels.parts(charge)
+        panels.drivers(charge, value)
+    else:
+        standardised.drivers(charge, value)
+by_rule = capital.under_rules(problem.scenarios, weights, rules.values(), value)
+standardised.beside_internal_model(by_rule)
+panels.every_rule(by_rule, described=standardised.APPROACHES)
 st.caption(DISCLAIMER)

@@ -83,6 +83,11 @@ class Capital:
         return float(sum(part.charge for part in self.parts) if self.parts else self.stocks["charge"].sum())
 
     @property
+    def deciding(self) -> pd.Series:
+        """The row of `scenarios` that decides a standardised charge, with its name as `correlations`."""
+        return self.scenarios[self.scenarios["decides"]].reset_index().iloc[0]
+
+    @property
     def sectors(self) -> pd.DataFrame:
         return _greatest_first(self.stocks.groupby("sector")[["weight", "charge"]].sum())
 

@@ -9,6 +9,9 @@ from baselcore.risk.standardised.charge import StandardisedCharge
 from baselcore.risk.standardised.classification import BUCKET_NAMES, NO_BUCKET, classify
 from baselcore.risk.standardised.sensitivities import RISK_WEIGHTS, SCENARIOS
 
+COMPONENTS = {"sensitivities": "Sensitivities", "default_risk": "Default risk"}
+"""The columns that add up to `charge` in each table, with their titles."""
+
 
 class Breakdown(NamedTuple):
     """The tables that `Capital` describes."""

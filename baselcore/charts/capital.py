@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from baselcore.analysis.capital import Capital, Part
+from baselcore.analysis.standardised import COMPONENTS
 from baselcore.charts.style import axis_title, colour, largest, new_figure, plain
 from baselcore.units import Unit
 
@@ -36,13 +37,16 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
     >>> figure = bc.charts.usage_chart(capital, limit=0.3)
     """
     figure = new_figure(_CAPITAL, height=150, barmode="relative", showlegend=True, yaxis_visible=False)
-    for part in capital.parts:
+    bars = [(f"{p.name.capitalize()} part", p.charge, _colour(capital, p, 0.75)) for p in capital.parts]
+    if not capital.scenarios.empty:
+        bars = [(name, capital.deciding[column], colour(column)) for column, name in COMPONENTS.items()]
+    for name, charge, shade in bars:
         figure.add_bar(
-            x=[part.charge * _SCALE],
+            x=[charge * _SCALE],
             y=[""],
             orientation="h",
-            name=f"{part.name.capitalize()} part: {Unit.PORTFOLIO.show(part.charge)}",
-            marker_color=_colour(capital, part, 0.75),
+            name=f"{name}: {Unit.PORTFOLIO.show(charge)}",
+            marker_color=shade,
             hoverinfo="name",
             width=0.6,
         )
@@ -57,7 +61,7 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
             hoverinfo="name",
         )
         figure.update_layout(yaxis2={"overlaying": "y", "visible": False, "range": [0, 1]})
-    ends = [0, capital.total, limit or 0, *(part.charge for part in capital.parts)]
+    ends = [0, capital.total, limit or 0, *(charge for _, charge, _ in bars)]
     return figure.update_xaxes(range=[1.05 * _SCALE * min(ends), 1.05 * _SCALE * max(ends)])
 
 

@@ -16,8 +16,9 @@ from baselcore.units import Unit
 
 BLUE, ORANGE, GREEN, PINK = "#2B7BBA", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, OLIVE, VIOLET, GREY = "#56B4E9", "#D55E00", "#999933", "#8566CC", "#8A9099"
+BROWN = "#A6761D"
 
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, VIOLET, "#44AA99", "#A6761D", "#EE8866", "#AA4499")
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, VIOLET, "#44AA99", BROWN, "#EE8866", "#AA4499")
 """For things that have no colour of their own, such as stocks."""
 
 OTHER = "Other"
@@ -29,9 +30,13 @@ COLOURS = {
     "basel2.5": ORANGE,
     "basel3": BLUE,
     "frtb": GREEN,
+    "frtb-sa": BROWN,
     "variance": SKY,
     "var": PINK,
     "cvar": VIOLET,
+    # The parts of a standardised charge
+    "sensitivities": BROWN,
+    "default_risk": VIOLET,
     # Solvers
     "adm": BLUE,
     "adm-paper": PINK,

@@ -17,10 +17,9 @@ def print_standardised(decision: Decision, side: Side) -> None:
         return
     scenarios, weights = decision.problem.scenarios, decision.portfolios[side]
     capital = explain(scenarios, weights, rules[0])
-    deciding = capital.scenarios["decides"].idxmax()
     say(f"\n{rules[0].label}, for {'the proposal' if side == 'proposed' else 'the current holdings'}:")
     print_frame("Correlations", capital.scenarios.drop(columns="decides"))
-    say(f"The scenario of {deciding} correlations decides.")
+    say(f"The scenario of {capital.deciding['correlations']} correlations decides.")
     print_frame("Bucket", capital.buckets[["holds", "weight", "sensitivities", "default_risk", "charge"]])
     print_frame("Stock", capital.stocks.drop(columns=["sector", "assumed"]))
 

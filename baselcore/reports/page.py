@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from baselcore.analysis.capital import limit_on
 from baselcore.analysis.portfolio import daily_losses
-from baselcore.charts import capital, portfolio
+from baselcore.charts import capital, portfolio, standardised
 from baselcore.charts.decision import alternatives_chart, scenarios_chart
 from baselcore.market import Market
 from baselcore.model import Problem, Solution
@@ -89,6 +89,10 @@ def _charts(report: Contents, problem: Problem) -> dict[str, dict[str, go.Figure
                 charge, limit_on(problem, charge.rule)
             ),
         }
+        if not charge.scenarios.empty:
+            by_scenario = {"Each correlation scenario": standardised.correlations_chart(charge)}
+            charts["Capital by scenario"] = charts["Capital by part"] | by_scenario
+            charts["Capital by bucket"] = {"By bucket": standardised.buckets_chart(charge)}
         for part in charge.parts:
             charts["Capital by part"] |= {
                 f"Each window's {part.label}": capital.windows_chart(charge, part),
@@ -98,7 +102,8 @@ def _charts(report: Contents, problem: Problem) -> dict[str, dict[str, go.Figure
             "By stock": capital.contributions_chart(charge),
             "By sector": capital.contributions_chart(charge, by_sector=True),
         }
-        charts["Capital by day"] = {"The days that add most": capital.days_chart(charge)}
+        if charge.parts:
+            charts["Capital by day"] = {"The days that add most": capital.days_chart(charge)}
     return charts
 
 

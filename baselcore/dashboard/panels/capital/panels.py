@@ -1,5 +1,7 @@
 """A capital charge, from its total down to its days."""
 
+from collections.abc import Collection
+
 import pandas as pd
 import streamlit as st
 
@@ -73,6 +75,11 @@ def drivers(capital: Capital, value: float | None) -> None:
         "day": capital.days,
         "window": capital.windows,
     }
+    downloads(tables, value)
+
+
+def downloads(tables: dict[str, pd.DataFrame], value: float | None) -> None:
+    """Draw a fold with a tab for each table. The keys name what a row is, such as `stock`."""
     with st.expander("Tables to download"):
         for tab, (name, table) in zip(
             st.tabs([f"{n.title()}s" for n in tables]), tables.items(), strict=True
@@ -82,17 +89,19 @@ def drivers(capital: Capital, value: float | None) -> None:
                 _table(table.assign(capital_amount=table["charge"] * value) if priced else table, name)
 
 
-def every_rule(table: pd.DataFrame) -> None:
+def every_rule(table: pd.DataFrame, described: Collection[str] = ()) -> None:
+    """Draw the table of `under_rules`. The rules named in `described` have their notes elsewhere."""
     view.section(
         "The same portfolio under every rule",
-        "A rule that is not in the problem has its usual settings. FRTB always looks ten days ahead, so "
-        "compare it with the others at a horizon of 10.",
+        "A rule that is not in the problem has its usual settings. FRTB's internal model always looks ten "
+        "days ahead, so compare it with the others at a horizon of 10.",
     )
     chart, notes = st.columns(2)
     with chart:
         view.chart(charts.rules_chart(table), "capital.rules", "The portfolio's capital under each rule")
     with notes:
-        st.markdown("\n".join(f"- **{escape(row.rule)}.** {escape(row.note)}" for row in table.itertuples()))
+        rows = table.drop(list(described)).itertuples()
+        st.markdown("\n".join(f"- **{escape(row.rule)}.** {escape(row.note)}" for row in rows))
     _table(table.drop(columns="note"), "rule")
 
 
