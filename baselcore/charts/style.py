@@ -16,9 +16,9 @@ from baselcore.units import Unit
 
 BLUE, ORANGE, GREEN, PINK = "#2B7BBA", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, OLIVE, VIOLET, GREY = "#56B4E9", "#D55E00", "#999933", "#8566CC", "#8A9099"
-BROWN = "#A6761D"
+TEAL, BROWN = "#44AA99", "#A6761D"
 
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, VIOLET, "#44AA99", BROWN, "#EE8866", "#AA4499")
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, VIOLET, TEAL, BROWN, "#EE8866", "#AA4499")
 """For things that have no colour of their own, such as stocks."""
 
 OTHER = "Other"
@@ -35,7 +35,7 @@ COLOURS = {
     "var": PINK,
     "cvar": VIOLET,
     # The parts of a standardised charge
-    "sensitivities": BROWN,
+    "sensitivities": TEAL,
     "default_risk": VIOLET,
     # Solvers
     "adm": BLUE,

@@ -102,7 +102,10 @@ def describe_assumptions(label: str, scenarios: Scenarios, weights: Array, subje
     found = []
     if by_share:
         parts = "; ".join(f"{list_names(names)} for {share}" for share, names in by_share.items())
-        found.append(f"Of the stocks in {subject}, by value, {label} assumed {parts}. State them as issuers.")
+        found.append(
+            f"Of the stocks in {subject}, by value, {label} assumed {parts}. To change that, give a table of "
+            "issuers (--issuers, or on the Capital page)."
+        )
     held = {t: each for t, each, w in zip(scenarios.tickers, classify(scenarios), weights, strict=True) if w}
     if indices := [ticker for ticker, each in held.items() if each.bucket in INDEX_BUCKETS]:
         found.append(
