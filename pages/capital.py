@@ -17,14 +17,18 @@ with st.container(horizontal=True, gap="medium"):
     of_holdings = choice.wants_holdings(problem)
     rule = choice.rule(problem, rules)
     choice.value()
+# The issuers come before the solve, so that they can be edited when no portfolio fits.
+answer = st.container()
 issuers.editor(problem.scenarios)
-subject, weights = choice.portfolio(problem, of_holdings)
+with answer:
+    subject, weights = choice.portfolio(problem, of_holdings)
 value = state.study().value(state.market())
 
 # A rule that this history cannot support must not take the other rules with it.
 with view.guarded("capital.remedy"):
     charge = capital.explain(problem.scenarios, weights, rule)
-    panels.summary(subject, charge, capital.limit_on(problem, rule), value)
+    with answer:
+        panels.summary(subject, charge, capital.limit_on(problem, rule), value)
     if charge.scenarios.empty:
         panels.parts(charge)
         panels.drivers(charge, value)

@@ -184,7 +184,7 @@ def under_rules(
         else:
             spans = (_span(run.dates) for run in formula.in_worst_period(held.to_numpy()).windows)
             capital, span = formula.value(held.to_numpy()), " and ".join(spans)
-            note = " ".join([rule.leaves_out, *rule.assumptions(subset, held.to_numpy(), "this portfolio")])
+            note = " ".join([rule.leaves_out, *rule.assumptions(subset, {"this portfolio": held.to_numpy()})])
         row = {"rule": rule.label, "capital": capital, **(in_money(capital, value) if value else {})}
         rows[rule.name] = row | {"settings": settings_of(rule), "period": span, "note": note}
     return pd.DataFrame.from_dict(rows, orient="index")

@@ -74,10 +74,5 @@ def _assumptions(problem: Problem, weights: Array | None) -> list[str]:
     scenarios, sides = problem.scenarios, {"the current holdings": problem.held, "this portfolio": weights}
     portfolios = {subject: each for subject, each in sides.items() if each is not None}
     portfolios = portfolios or {"a portfolio of equal weights": scenarios.is_stock / scenarios.is_stock.sum()}
-    texts = (
-        text
-        for measure in problem.formulas
-        for subject, each in portfolios.items()
-        for text in measure.assumptions(scenarios, each, subject)
-    )
+    texts = (text for measure in problem.formulas for text in measure.assumptions(scenarios, portfolios))
     return list(dict.fromkeys(texts))

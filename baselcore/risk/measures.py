@@ -98,8 +98,8 @@ class Measure(Objective, ABC):
         """Return this measure as a convex cvxpy expression of the variable `weights`, if it has one."""
         return None
 
-    def assumptions(self, scenarios: Scenarios, weights: Array, subject: str) -> list[str]:
-        """Return sentences on what had to be assumed to measure a portfolio, which they call `subject`."""
+    def assumptions(self, scenarios: Scenarios, portfolios: Mapping[str, Array]) -> list[str]:
+        """Return sentences on what had to be assumed to measure some portfolios, given by their names."""
         return []
 
     def value(self, scenarios: Scenarios, weights: Mapping[str, float] | pd.Series | Array) -> float:

@@ -35,7 +35,13 @@ def test_a_rule_that_cannot_be_computed_says_why_and_the_others_stay():
     app = open_page("capital", **SMALL | {"as_of": "2007-09-04"})
     run(app.selectbox("capital.under.basel3").select("frtb"))
     assert "FRTB needs 250 ten-day returns" in app.error[0].value
-    assert list(app.dataframe[-1].value["Capital, % of portfolio"].isna()) == [False, False, False, True]
+    assert list(app.dataframe[-1].value["Capital, % of portfolio"].isna()) == [
+        False,
+        False,
+        False,
+        True,
+        False,
+    ]
 
 
 def test_tickers_in_charts_stay_text():

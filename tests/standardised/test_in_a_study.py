@@ -17,7 +17,9 @@ STUDY = bc.Study(tickers=TICKERS, issuers=ISSUERS, rule="frtb-sa", c0=0.36, r0=-
 
 
 def by_hand(weights, maturity=1):
-    return books.capital([6, 5, 9], ["BBB", "unrated", "B"], [weights.get(each, 0) for each in TICKERS], maturity)
+    return books.capital(
+        [6, 5, 9], ["BBB", "unrated", "B"], [weights.get(each, 0) for each in TICKERS], maturity
+    )
 
 
 @pytest.fixture
@@ -70,7 +72,9 @@ def test_the_reports_explain_the_charge():
     column = headings.index("Capital, % of portfolio")
     assert sum(row[column] for row in rows) == pytest.approx(100 * by_hand(solution.weights))
     page = bc.html_report(STUDY, market, problem, solution).decode()
-    assert all(text in page for text in ("Capital by scenario", "Default risk: ", "RRC: 9, B", "no credit rating"))
+    assert all(
+        text in page for text in ("Capital by scenario", "Default risk: ", "RRC: 9, B", "no credit rating")
+    )
 
 
 def test_a_backtest_keeps_within_the_limit():

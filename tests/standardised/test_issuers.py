@@ -40,9 +40,12 @@ def workbook():
         FRAME.to_csv(),
         FRAME.to_parquet(),
         workbook(),
-        "Our issuers\n\nSymbol;Country;Moody's rating;Mkt Cap (USDm);Bucket\nko;USA;A1;260.000,5;\nRRC;;Ba1;1.999,5;9",
-        "TICKER\tRATING\tMARKET CAP\tECONOMY\tBUCKET\nKO US Equity\ta\t$0.26T\tDM\t-\nRRC\tBB+\t950 M\tn/a\t9.0",
-        "Ticker,Size,ESG rating,Rating,Economy,Bucket\nKO,Large cap,AAA,A,Japan\nRRC,small,,BB\nRRC,,,BB,,9\nTotal,9",
+        "Our issuers\n\nSymbol;Country;Moody's rating;Mkt Cap (USDm);Bucket\n"
+        "ko;USA;A1;260.000,5;\nRRC;;Ba1;1.999,5;9",
+        "TICKER\tRATING\tMARKET CAP\tECONOMY\tBUCKET\n"
+        "KO US Equity\ta\t$0.26T\tDM\t-\nRRC\tBB+\t950 M\tn/a\t9.0",
+        "Ticker,Size,ESG rating,Rating,Economy,Bucket\n"
+        "KO,Large cap,AAA,A,Japan\nRRC,small,,BB\nRRC,,,BB,,9\nTotal,9",
     ],
     ids=["pandas", "parquet", "xlsx", "European", "vendor", "words"],
 )

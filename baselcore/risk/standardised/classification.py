@@ -1,5 +1,6 @@
 """Each stock's bucket (MAR21.72) and rating, and what had to be assumed to find them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -94,19 +95,20 @@ def assumed_shares(scenarios: Scenarios, weights: Array) -> dict[str, float]:
     return {name: float(amount / exposure.sum()) for name, amount in amounts.items() if amount}
 
 
-def describe_assumptions(label: str, scenarios: Scenarios, weights: Array, subject: str) -> list[str]:
-    """Return sentences that say what the rule `label` assumed, and for how much of `subject`."""
-    by_share: dict[str, list[str]] = {}
-    for name, share in assumed_shares(scenarios, weights).items():
-        by_share.setdefault(_percent(share), []).append(_ASSUMPTIONS[name])
-    found = []
-    if by_share:
-        parts = "; ".join(f"{list_names(names)} for {share}" for share, names in by_share.items())
-        found.append(
-            f"Of the stocks in {subject}, by value, {label} assumed {parts}. To change that, give a table of "
-            "issuers (--issuers, or on the Capital page)."
-        )
-    held = {t: each for t, each, w in zip(scenarios.tickers, classify(scenarios), weights, strict=True) if w}
+def describe_assumptions(label: str, scenarios: Scenarios, portfolios: Mapping[str, Array]) -> list[str]:
+    """Return sentences that say what the rule `label` assumed, and for how much of each named portfolio."""
+    subjects: dict[str, list[str]] = {}
+    for subject, weights in portfolios.items():
+        if listed := _list_assumptions(scenarios, weights):
+            subjects.setdefault(listed, []).append(subject)
+    sentences = [
+        f"For the stocks in {list_names(names)}, by value, {label} assumed {listed}."
+        for listed, names in subjects.items()
+    ]
+    remedy = "To change that, give a table of issuers (--issuers, or on the Capital page)."
+    found = [" ".join([*sentences, remedy])] if sentences else []
+    assets = zip(scenarios.tickers, classify(scenarios), np.any(list(portfolios.values()), 0), strict=True)
+    held = {ticker: each for ticker, each, is_held in assets if is_held}
     if indices := [ticker for ticker, each in held.items() if each.bucket in INDEX_BUCKETS]:
         found.append(
             f"The default risk charge takes each index ({list_names(indices)}) as one issuer, where the "
@@ -118,6 +120,13 @@ def describe_assumptions(label: str, scenarios: Scenarios, weights: Array, subje
     if unknown and any(ticker not in scenarios.issuers for ticker in held if ticker != CASH):
         found.append(f"These issuers match no chosen stock: {list_names(name[:40] for name in unknown)}.")
     return found
+
+
+def _list_assumptions(scenarios: Scenarios, weights: Array) -> str:
+    by_share: dict[str, list[str]] = {}
+    for name, share in assumed_shares(scenarios, weights).items():
+        by_share.setdefault(_percent(share), []).append(_ASSUMPTIONS[name])
+    return "; ".join(f"{list_names(names)} for {share}" for share, names in by_share.items())
 
 
 def _percent(share: float) -> str:

@@ -1,5 +1,6 @@
 """The standardised approach as a capital rule."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,5 +64,5 @@ class FRTBSA(Rule):
         by_scenario = tuple(Sensitivities.in_scenario(buckets, scenario) for scenario in SCENARIOS)
         return StandardisedCharge(by_scenario, DefaultRisk(default, default))
 
-    def assumptions(self, scenarios: Scenarios, weights: Array, subject: str) -> list[str]:
-        return describe_assumptions(self.label, scenarios, weights, subject)
+    def assumptions(self, scenarios: Scenarios, portfolios: Mapping[str, Array]) -> list[str]:
+        return describe_assumptions(self.label, scenarios, portfolios)

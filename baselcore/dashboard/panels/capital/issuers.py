@@ -10,7 +10,7 @@ from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.market.files import SUFFIXES
-from baselcore.market.issuers import parse_issuers
+from baselcore.market.issuers import as_issuers, parse_issuers
 from baselcore.market.issuers.record import TITLES
 from baselcore.market.issuers.vocabulary import BUCKETS, ISSUER_SECTORS, RATINGS
 from baselcore.reports.tables import to_csv
@@ -79,8 +79,10 @@ def _take_edits(key: str, scenarios: Scenarios, tickers: list[str]) -> None:
     for row, cells in st.session_state.get(key, {}).get("edited_rows", {}).items():
         edits = {fields[title]: value for title, value in cells.items()}
         issuers[tickers[int(row)]] = issuers.get(tickers[int(row)], {}) | edits
-    state.update(issuers=issuers)
-    st.session_state[_SHOWN] = scenarios.tickers, state.study().issuers
+    # The browser also reports a change when it drops edits that the data has caught up with.
+    if as_issuers(issuers) != scenarios.issuers:
+        state.update(issuers=issuers)
+        st.session_state[_SHOWN] = scenarios.tickers, state.study().issuers
 
 
 def _files(table: pd.DataFrame) -> None:
