@@ -6,7 +6,7 @@ from baselcore.analysis.capital import describe, explain, limit_on, rules_beside
 from baselcore.charts.capital import contributions_chart, days_chart, usage_chart, windows_chart
 from baselcore.errors import InputError
 from baselcore.market import Simulator, sample_returns
-from baselcore.risk import CASH, FRTB, Basel2, Basel3, Basel25, Scenarios, Variance
+from baselcore.risk import CASH, FRTB, FRTBSA, Basel2, Basel3, Basel25, Scenarios, Variance
 from baselcore.study import Study
 from tests.risk import naive
 
@@ -81,7 +81,13 @@ def test_variance_is_not_a_charge():
 def test_other_rules_keep_their_usual_settings_but_share_the_horizon():
     problem = Study(rule="basel2.5", ell=4, rule_alpha=0.95, horizon=10, c0=0.9).problem()
     own = Basel25(0.95, 3, 4, 10)
-    assert list(rules_beside(problem).values()) == [Basel2(horizon=10), own, Basel3(horizon=10), FRTB()]
+    assert list(rules_beside(problem).values()) == [
+        Basel2(horizon=10),
+        own,
+        Basel3(horizon=10),
+        FRTB(),
+        FRTBSA(),
+    ]
     assert (limit_on(problem, own), limit_on(problem, Basel25())) == (0.9, None)
     assert limit_on(Study(model="max-return", risk="basel3", b0=0.3).problem(), Basel3()) == 0.3
 
