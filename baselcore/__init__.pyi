@@ -1,6 +1,7 @@
 # The public API. Editors read this file, and __init__.py imports each name in it on first use.
 
 from . import charts as charts
+from .analysis.active import active_weights as active_weights
 from .analysis.capital import explain as explain
 from .analysis.compare import compare as compare
 from .analysis.frontier import frontier as frontier
@@ -24,10 +25,12 @@ from .market import Simulator as Simulator
 from .market import Yahoo as Yahoo
 from .market import read_returns as read_returns
 from .market import sample_returns as sample_returns
+from .market.benchmark_file import read_benchmark as read_benchmark
 from .market.fit import fit_kou as fit_kou
 from .market.holdings import read_holdings as read_holdings
 from .market.issuers import read_issuers as read_issuers
 from .model import Cap as Cap
+from .model import Costs as Costs
 from .model import Lots as Lots
 from .model import Mandate as Mandate
 from .model import NegativeReturn as NegativeReturn
@@ -47,6 +50,7 @@ from .risk import Basel25 as Basel25
 from .risk import ConvexMeasure as ConvexMeasure
 from .risk import CVaR as CVaR
 from .risk import Scenarios as Scenarios
+from .risk import TrackingError as TrackingError
 from .risk import VaR as VaR
 from .risk import Variance as Variance
 from .solvers import solve as solve

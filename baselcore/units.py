@@ -14,6 +14,8 @@ class Unit(StrEnum):
     ANNUAL_RETURN = "% a year"
     VARIANCE = "daily %²"
     PERCENT = "%"
+    ANNUAL_RISK = "annual %"
+    RATIO = "ratio"
     COUNT = "stocks"
 
     @property
@@ -21,7 +23,9 @@ class Unit(StrEnum):
         """What to multiply a library figure by to show it in this unit."""
         if self is Unit.COUNT:
             return 1.0
-        return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.VARIANCE: 1e4}.get(self, 100.0)
+        return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.VARIANCE: 1e4, Unit.RATIO: 1.0}.get(
+            self, 100.0
+        )
 
     def decimals(self, value: float, least: int = 2) -> int:
         """How many decimals a figure is shown with: `least`, or more for a figure below one."""
@@ -35,7 +39,12 @@ class Unit(StrEnum):
         if self is Unit.COUNT:
             return f"{value:,.0f} stock{'s' * (value != 1)}"
         decimals = self.decimals(value, decimals)
-        suffix = {Unit.ANNUAL_RETURN: "% a year", Unit.VARIANCE: " %²"}.get(self, "%")
+        suffix = {
+            Unit.ANNUAL_RETURN: "% a year",
+            Unit.ANNUAL_RISK: "% a year",
+            Unit.VARIANCE: " %²",
+            Unit.RATIO: "",
+        }.get(self, "%")
         return f"{round(value * self.scale, decimals) + 0.0:.{decimals}f}{suffix}"
 
 

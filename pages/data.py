@@ -3,7 +3,7 @@
 import streamlit as st
 
 from baselcore.dashboard import router
-from baselcore.dashboard.panels.data import expectations, fitting, overview, periods, quality, source
+from baselcore.dashboard.panels.data import expectations, fitting, overview, periods, quality, source, views
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.tabs import tabs
 
@@ -24,6 +24,7 @@ panels = {
     "Periods": periods.draw,
     "Quality": quality.draw,
     "Expected returns": expectations.means,
+    "Views": views.draw,
     "Risk sample": expectations.risk_sample,
     "Fit the simulator": fitting.draw,
 }

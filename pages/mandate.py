@@ -4,7 +4,7 @@ import streamlit as st
 
 from baselcore.dashboard import router, state
 from baselcore.dashboard.jobs import solving
-from baselcore.dashboard.panels.mandate import holdings, limits
+from baselcore.dashboard.panels.mandate import benchmark, costs, holdings, limits, trading
 from baselcore.dashboard.panels.portfolio import answer, result, tables
 from baselcore.dashboard.widgets import view
 
@@ -18,10 +18,15 @@ with left:
     view.section("Limits")
     limits.every_stock()
     limits.by_name()
+    trading.few_names_and_whole_shares()
     limits.clear_button()
+    with st.expander("Benchmark, tracking error and beta", key="fold.benchmark"):
+        benchmark.entry()
 with right:
     view.section("Current holdings")
     holdings.entry()
+    with st.expander("Trading costs", key="fold.costs"):
+        costs.entry()
 
 problem = figures = None
 with outcome, view.guarded("mandate.remedy"):
@@ -30,6 +35,8 @@ with outcome, view.guarded("mandate.remedy"):
     answer.headline(problem, solution, figures)
     answer.binding(figures)
 
+if problem is not None and figures is not None and problem.scenarios.benchmark:
+    benchmark.comparison(problem.scenarios, figures)
 if problem is not None and problem.held is not None:
     view.section("The holdings as they stand")
     with view.guarded("standing.remedy"):

@@ -44,8 +44,9 @@ def side_by_side(pinned: Result, current: Result) -> list[Row]:
     pair = pinned, current
     labels = distinct_labels([*current.study.measures, *pinned.study.measures])
     returns = (float(each.scenarios.mean @ each.scenarios.align(each.weights)) for each in pair)
+    has_costs = any(each.study.has_costs for each in pair)
     return [
-        Row("Expected return", Unit.ANNUAL_RETURN, *returns),
+        Row(f"Expected return{' before costs' * has_costs}", Unit.ANNUAL_RETURN, *returns),
         *(Row(label, m.unit, *(_value(m, each) for each in pair)) for m, label in labels.items()),
         Row("Largest weight", Unit.PORTFOLIO, *(float(each.weights.max()) for each in pair)),
     ]

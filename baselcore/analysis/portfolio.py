@@ -11,6 +11,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_scenarios
 from baselcore.market import Market
+from baselcore.model import Costs
 from baselcore.risk import CASH, CVaR, Scenarios, VaR
 from baselcore.study import Study
 
@@ -152,4 +153,14 @@ def trades_from_holdings(study: Study, market: Market, weights: Weights) -> pd.D
     if book is None:
         return None
     stocks = [ticker for ticker in trades(book.weights, weights).index if ticker != CASH]
-    return trades(book.weights, weights, book.value, book.prices(stocks))
+    table = trades(book.weights, weights, book.value, book.prices(stocks))
+    return with_costs(table, study.trading_costs(market.tickers))
+
+
+def with_costs(table: pd.DataFrame, costs: Costs) -> pd.DataFrame:
+    """Add each trade's `cost` to a table of `trades`, and `cost_amount` in money, if trading has a cost."""
+    if not costs.has_costs:
+        return table
+    rates = [costs.cost_of(ticker) for ticker in table.index]
+    sizes = {"cost": "trade", "cost_amount": "amount"}
+    return table.assign(**{name: table[size].abs() * rates for name, size in sizes.items() if size in table})

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from baselcore.analysis.arguments import require_study
+from baselcore.backtesting.benchmark import with_fixed_benchmark
 from baselcore.backtesting.known import market_on, problem_on, with_fixed_limits
 from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.schedule import schedule
@@ -47,7 +48,8 @@ def backtest(
         The address of a Dask scheduler to run on instead.
     **settings
         `start` and `end` are dates, by default the last ten years. `rebalance` is "weekly", "monthly" (the
-        default), "quarterly" or "yearly". `cost` is a fraction of the value traded, by default 0.001.
+        default), "quarterly" or "yearly". `cost` is the fraction of the value traded that is paid: by default
+        the study's `cost` if it has one, and otherwise 0.001. Only the study's costs affect a decision.
         `compare` lists other models, each written RISK or RISK:RULE. `fallback` is "nearest" (the default) or
         "hold", for a date on which no portfolio fits. If `feedback` is true, the traffic light raises the
         multipliers.
@@ -69,6 +71,8 @@ def backtest(
         raise InputError(
             "The market must come from study.market(). Give returns as bc.Study(source=returns)."
         )
+    if study.cost:
+        settings.setdefault("cost", study.cost)
     options = BacktestSettings(**settings)
     inputs, compared = plan(study, market or study.market(), options)
     here = workers == 1 and scheduler is None
@@ -94,7 +98,10 @@ def plan(study: Study, market: Market, settings: BacktestSettings) -> tuple[Walk
     compared = strategies(study.replace(source=Sample()), settings.compare)
     dates = schedule([each.study for each in compared], settings, market.returns.index)
     inputs, opening = WalkInputs(market, settings, dates), market_on(market, dates[0])
-    compared = [replace(each, study=with_fixed_limits(each.study, opening)) for each in compared]
+    compared = [
+        replace(each, study=with_fixed_benchmark(with_fixed_limits(each.study, opening), opening))
+        for each in compared
+    ]
     for each in compared:
         if each.kind == "model":
             problem_on(each.study, opening, opening_weights(each.study, inputs))

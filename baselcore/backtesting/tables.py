@@ -20,6 +20,12 @@ _PERFORMANCE = {
     "Decisions over the cap": "{over_cap:.0f}",
     "Fallbacks": "{fallbacks:.0f}",
 }
+_BENCHMARK = {
+    "Benchmark's return a year": "{benchmark_return:.1%}",
+    "Tracking error promised": "{promised_tracking_error:.1%}",
+    "Tracking error realised": "{tracking_error:.1%}",
+    "Beta realised": "{beta:.2f}",
+}
 _COVERAGE = {
     "Exceptions (expected)": "{exceptions} ({expected_exceptions:.1f})",
     f"In the last {LIGHT_DAYS} days": "{recent_exceptions}",
@@ -37,7 +43,8 @@ AGAINST_EQUAL = "ratio against equal weight's"
 
 
 def performance_table(result: Backtest) -> pd.DataFrame:
-    return _labelled(result, _as_text(result.performance, _PERFORMANCE))
+    rows = _PERFORMANCE | (_BENCHMARK if result.study.benchmark else {})
+    return _labelled(result, _as_text(result.performance, rows))
 
 
 def coverage_table(result: Backtest) -> pd.DataFrame:

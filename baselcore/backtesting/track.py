@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from baselcore.backtesting.benchmark import against_benchmark
 from baselcore.backtesting.coverage import LIGHT_DAYS, VAR_LEVEL, Coverage, traffic_light
 from baselcore.backtesting.decide import promised_measures
 from baselcore.backtesting.strategies import Strategy
@@ -71,6 +72,8 @@ class Track:
             },
             pd.DatetimeIndex(np.concatenate([each.dates for each in drifts]), name="date"),
         )
+        if self.steps[0].benchmark is not None:
+            table["benchmark_return"] = np.concatenate([np.asarray(step.benchmark) for step in self.steps])
         recent = table["exception"].rolling(LIGHT_DAYS, min_periods=1).sum().astype(int)
         lights = pd.DataFrame([traffic_light(count) for count in recent], table.index)
         return table.assign(recent_exceptions=recent).join(lights)
@@ -93,6 +96,7 @@ class Track:
             "max_capital": decisions["capital"].max(),
             "over_cap": np.nan if np.isnan(ceilings).all() else int(over.sum()),
             "fallbacks": int((decisions["fallback"] != "").sum()),
+            **self._against_benchmark(),
         }
 
     def coverage(self) -> dict[str, float | str]:
@@ -124,6 +128,12 @@ class Track:
             )
             for name, risk in realised.items()
         }
+
+    def _against_benchmark(self) -> dict[str, float]:
+        if "benchmark_return" not in self.daily:
+            return {}
+        promised = float(np.average(self.decisions["tracking_error"], weights=self._days_held))
+        return {**against_benchmark(self.daily), "promised_tracking_error": promised}
 
     @property
     def _dates(self) -> pd.DatetimeIndex:

@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.active import benchmark_figures
+from baselcore.backtesting.benchmark import benchmark_returns
 from baselcore.backtesting.coverage import LIGHT_DAYS, traffic_light
 from baselcore.backtesting.decide import Choice, Chooser, cap_figures, capital_figures, promised_measures
 from baselcore.backtesting.drift import Drift, drift
@@ -15,8 +17,8 @@ from baselcore.backtesting.settings import BacktestSettings
 from baselcore.backtesting.strategies import Strategy
 from baselcore.errors import InputError
 from baselcore.market import Market
-from baselcore.model import Problem
-from baselcore.risk import CASH
+from baselcore.model import Costs, Problem
+from baselcore.risk import Array
 from baselcore.study import Study
 from baselcore.study.book import value_holdings
 from baselcore.units import TRADING_DAYS
@@ -37,7 +39,7 @@ class Step:
 
     `figures` is its row in the table of decisions. `sold` are the stocks that had to go for lack of history,
     and `waived` the stocks and sectors whose limits could not apply. `left_out` are all the stocks that
-    lacked the history to be chosen.
+    lacked the history to be chosen. `benchmark` holds the benchmark's return on each day of `drift`.
     """
 
     date: pd.Timestamp
@@ -47,6 +49,7 @@ class Step:
     sold: tuple[str, ...]
     waived: tuple[str, ...]
     left_out: tuple[str, ...]
+    benchmark: Array | None = None
 
 
 def walk(inputs: WalkInputs, strategy: Strategy) -> Iterator[Step]:
@@ -55,6 +58,7 @@ def walk(inputs: WalkInputs, strategy: Strategy) -> Iterator[Step]:
     settings, returns = inputs.settings, inputs.market.returns
     chooser = Chooser(strategy, settings.fallback)
     held = opening_weights(study, inputs)
+    paid = study.replace(cost=settings.cost).trading_costs(inputs.market.tickers)
     exceptions: list[bool] = []
     for day, until in pairwise(inputs.dates):
         try:
@@ -65,13 +69,16 @@ def walk(inputs: WalkInputs, strategy: Strategy) -> Iterator[Step]:
             problem = with_light(problem, traffic_light(sum(exceptions[-LIGHT_DAYS:])))
         choice = chooser.choose(problem)
         weights = choice.weights[choice.weights != 0]
-        figures = _trade(held, weights, settings.cost) | _promise(study, problem, choice)
+        figures = _trade(held, weights, paid) | _promise(study, problem, choice)
         sold = () if held is None else tuple(held.index.difference(problem.scenarios.tickers))
 
         first = returns.index.get_loc(day) + 1 - study.window
         cash_return = (study.cash_rate or 0.0) / TRADING_DAYS
         after = drift(weights, returns.iloc[first:].loc[:until], study.window, cash_return)
-        yield Step(day, weights, figures, after, sold, tuple(waived), tuple(problem.scenarios.left_out))
+        benchmark = benchmark_returns(problem.scenarios, returns.loc[after.dates], cash_return)
+        yield Step(
+            day, weights, figures, after, sold, tuple(waived), tuple(problem.scenarios.left_out), benchmark
+        )
         if after.weights is None:
             return
         held = after.weights
@@ -89,12 +96,12 @@ def opening_weights(study: Study, inputs: WalkInputs) -> pd.Series | None:
     return pd.Series(value_holdings(study, market_on(inputs.market, day), day.date()).weights)
 
 
-def _trade(held: pd.Series | None, weights: pd.Series, cost: float) -> dict[str, float | str]:
+def _trade(held: pd.Series | None, weights: pd.Series, costs: Costs) -> dict[str, float | str]:
     """Return turnover and cost. The opening purchase has a cost but no turnover. Cash trades are free."""
     trades = (weights if held is None else weights.sub(held, fill_value=0.0)).abs()
     return {
         "turnover": np.nan if held is None else float(trades.sum()),
-        "cost": cost * float(trades.drop(CASH, errors="ignore").sum()),
+        "cost": float(trades @ trades.index.map(costs.cost_of).to_numpy(float)),
     }
 
 
@@ -106,7 +113,8 @@ def _promise(study: Study, problem: Problem, choice: Choice) -> dict[str, float 
         "status": choice.status,
         "fallback": choice.fallback,
         "stocks": int(scenarios.is_stock.sum()),
-        "expected_return": float(scenarios.mean @ weights),
+        "expected_return": problem.expected_return(weights),
+        **benchmark_figures(scenarios, weights),
         **{f"promised_{each.name}": each.value(scenarios, weights) for each in promised_measures(study)},
         **capital_figures(problem, choice.weights),
         **cap_figures(study, problem, choice.weights),

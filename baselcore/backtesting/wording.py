@@ -11,6 +11,7 @@ from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.settings import FALLBACKS, BacktestSettings
 from baselcore.backtesting.strategies import EQUAL_WEIGHT, strategies
 from baselcore.backtesting.track import Track
+from baselcore.market.holdings import Holdings
 from baselcore.market.tickers import list_names
 from baselcore.model import Status
 from baselcore.study import Study
@@ -101,6 +102,13 @@ def notes(result: Backtest) -> list[str]:
         "Your own expected returns are used on every date. Any hindsight in them is in this result.": bool(
             study.own_means
         ),
+        "Your views are used on every date. Any hindsight in them is in this result.": bool(study.views),
+        "The benchmark has the same weights on every day, less any stocks that lack prices or history. If "
+        "those weights are today's, they carry hindsight.": isinstance(study.benchmark, dict | Holdings),
+        "The benchmark keeps the weights of the first date's holdings.": study.benchmark == "holdings",
+        f"Each decision expects to pay {Unit.PERCENT.show(study.cost)} of a trade and to hold for "
+        f"{study.holding_days:,} days. Trades pay {Unit.PERCENT.show(settings.cost)}.": study.has_costs,
+        "A stock with a cost of its own is expected to cost that, and pays it.": bool(study.stock_costs),
         f"The current holdings are taken to be those of {result.dates[0].date()}.": bool(study.holdings),
         "Any options, futures, bonds and stocks without prices in the holdings file are left out.": bool(
             study.holdings_file

@@ -88,6 +88,13 @@ def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
     return _add_bars(_bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, fills)
 
 
+def active_chart(active: pd.Series, most: int = 12) -> go.Figure:
+    """Plot the largest differences between a portfolio's weights and its benchmark's."""
+    shown = _largest_by_side(active, most, "overweight", "underweight")
+    fills = [colour(OTHER if n not in active.index else "buy" if w > 0 else "sell") for n, w in shown.items()]
+    return _add_bars(_bar_figure(shown.index, axis_title("Active weight", Unit.PORTFOLIO)), shown, fills)
+
+
 def paired_chart(portfolios: Mapping[str, pd.Series], most: int = 8) -> go.Figure:
     """A few portfolios' weights side by side. Each is coloured by its name, such as a solver's."""
     shown = largest_columns(pd.DataFrame(portfolios).T, most)

@@ -24,7 +24,7 @@ from baselcore.study import Study
 @click.option("--weights-csv", metavar="FILE", help="Write each decision's weights.")
 @settings_options(Workers, "where")
 @settings_options(BacktestSettings, "settings", "Backtest")
-@study_options()
+@study_options(omit=("scenario", "cost"))
 def command(
     study: Study, settings: BacktestSettings, where: Workers, as_json: bool, **paths: str | None
 ) -> None:
@@ -35,6 +35,7 @@ def command(
     """
     for setting, path in paths.items():
         console.check_writable(path, setting)
+    given = {name: getattr(settings, name) for name in settings.model_fields_set}
     for warning in wording.unused(study, settings):
         console.note(f"Warning: {warning}")
     market = console.load_market(study)
@@ -45,7 +46,7 @@ def command(
             market,
             progress=lambda so_far: update(so_far.share_done, 1),
             **dict(where),
-            **dict(settings),
+            **given,
         )
     if as_json:
         console.print_json(_document(result))

@@ -12,7 +12,7 @@ from baselcore.study.naming import parse_measure, write_measure
 from baselcore.units import Unit
 
 _SEPARATOR = re.compile(r"[,;](?![^(]*\))(?=[^,;]*=)")  # a comma outside brackets that starts another cap
-_IMPLAUSIBLE = {Unit.PORTFOLIO: 4.0, Unit.DAILY_LOSS: 1.0}
+_IMPLAUSIBLE = {Unit.PORTFOLIO: 4.0, Unit.DAILY_LOSS: 1.0, Unit.ANNUAL_RISK: 1.0}
 
 
 def read_limit(text: str, unit: Unit = Unit.PORTFOLIO) -> float | str:

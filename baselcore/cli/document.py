@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import pandas as pd
+
+from baselcore.analysis.active import active_weights, benchmark_figures
 from baselcore.analysis.portfolio import trades_from_holdings
 from baselcore.cli.holdings import holdings_document
 from baselcore.cli.orders import orders_document
 from baselcore.market import Market
 from baselcore.model import Figures, Limit, Problem, Solution
 from baselcore.study import Study
+from baselcore.study.benchmark import views_table
 
 _FIGURES = (
     "objective",
@@ -47,6 +51,7 @@ def solution_document(study: Study, market: Market, problem: Problem, solution: 
         **holdings_document(study, market, problem.scenarios),
         "trades": None if trades is None else trades.to_dict("index"),
         **orders_document(problem, solution),
+        **_trading_document(study, market, problem, weights),
         "left_out": problem.scenarios.left_out,
         "warnings": solution.warnings,
     }
@@ -69,6 +74,25 @@ def limits_document(solution: Solution) -> dict[str, Any]:
             for use in solution.limits
         ],
     }
+
+
+def _trading_document(
+    study: Study, market: Market, problem: Problem, weights: pd.Series | None
+) -> dict[str, Any]:
+    """Return the keys for the benchmark, the costs and the views. Tracking error and views are annual."""
+    scenarios, benchmark = problem.scenarios, problem.scenarios.benchmark
+    document: dict[str, Any] = {
+        "benchmark": benchmark and benchmark.name,
+        **dict.fromkeys(("tracking_error", "beta", "active_weights", "trading_cost")),
+        "views": views_table(study, market, scenarios).reset_index().to_dict("records")
+        if study.views
+        else [],
+    }
+    if weights is not None:
+        document |= benchmark_figures(scenarios, weights.to_numpy())
+        document["trading_cost"] = problem.trading_cost(weights.to_numpy())
+        document["active_weights"] = benchmark and active_weights(scenarios, weights).to_dict("index")
+    return document
 
 
 def _figures(figures: Figures | None) -> dict[str, Any] | None:

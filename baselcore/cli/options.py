@@ -4,7 +4,9 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from baselcore.cli import console, holdings, sources, values
+from baselcore.cli.benchmark_flags import benchmark_flags, take_benchmark
 from baselcore.cli.caps import read_caps, read_limit, read_parameters, read_target
+from baselcore.cli.costs import BACKTEST_COST_FLAG, COST_FLAG, cost_flags, take_costs
 from baselcore.cli.flags import Decorator, SettingFlag, flag_for, with_flags
 from baselcore.cli.issuers import read_issuers_flag
 from baselcore.errors import InputError
@@ -74,7 +76,8 @@ def study_options(omit: Collection[str] = ("scenario",), only: Collection[str] |
             if name == "r0":
                 text = f"The target return for a year, which is {TRADING_DAYS} times --r0: 0.1 or 10%."
                 flags.append(SettingFlag("r0_annual", section, values.number, metavar="X", help=text))
-    flags += sources.adjusting_flags()
+    flags += [*benchmark_flags(), *cost_flags(), *sources.adjusting_flags()]
+    omit = omit if COST_FLAG in omit else [*omit, BACKTEST_COST_FLAG]
     kept = [flag for flag in flags if flag.name not in omit and (only is None or flag.name in only)]
     return with_flags(kept, "study", _study)
 
@@ -95,10 +98,12 @@ def _study(given: dict[str, Any]) -> Study:
     if given.get("cap"):
         given["cap"] = base.cap | given["cap"]  # a saved study's other caps stay in force
     holdings.take_holdings(given)
+    take_benchmark(given)
+    take_costs(given)
     study = base.replace(
         **_saved_goal(base, given) | given | _target(targets, given.get("model", base.model))
     )
-    for line in study.holdings_summary().splitlines():
+    for line in (*study.holdings_summary().splitlines(), *study.benchmark_summary().splitlines()):
         console.note(line)
     return study
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from baselcore.analysis.active import active_weights
 from baselcore.analysis.orders import orders
 from baselcore.analysis.portfolio import holdings
 from baselcore.cli.console import print_table, say
@@ -14,6 +15,7 @@ from baselcore.model import Problem, Solution
 from baselcore.model.stress_periods import describe_stress
 from baselcore.model.wording import describe_price
 from baselcore.risk.rules import DISCLAIMER
+from baselcore.study.benchmark import views_table
 from baselcore.units import Unit
 
 
@@ -26,6 +28,10 @@ def print_solution(decision: Decision, solution: Solution, tests: Sequence[Stres
     if problem.lots and not (table := orders(problem, decision.portfolios["proposed"])).empty:
         print_frame("Order", table)
     print_frame("Holding", holdings(scenarios, decision.portfolios["proposed"], decision.value))
+    if scenarios.benchmark:
+        print_frame("Against the benchmark", active_weights(scenarios, decision.portfolios["proposed"]))
+    if decision.study.views:
+        print_frame("View", views_table(decision.study, decision.market, scenarios))
     print_standardised(decision, "proposed")
     print_beside_internal_model(decision)
     say(

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from baselcore.analysis.active import benchmark_figures
 from baselcore.errors import InputError
 from baselcore.market.holdings.record import show_money
 from baselcore.model import Problem
@@ -40,7 +41,7 @@ class Metric:
     """One row of a comparison. A `percent` is stored as a decimal fraction."""
 
     label: str
-    kind: Literal["percent", "money", "count"] = "percent"
+    kind: Literal["percent", "money", "count", "ratio"] = "percent"
     currency: str | None = None
 
     def show(self, figure: float, is_change: bool = False) -> str:
@@ -49,6 +50,8 @@ class Metric:
             return NOT_AVAILABLE
         if self.kind == "money":
             return whole_money(figure, self.currency, is_change)
+        if self.kind == "ratio":
+            return f"{figure:+.2f}" if is_change and round(figure, 2) else f"{figure:z.2f}"
         if self.kind == "count":
             return f"{figure:+,.0f}" if is_change and figure else f"{figure:,.0f}"
         return percent(figure, True).replace("%", " pts") if is_change else percent(figure)
@@ -62,6 +65,8 @@ class MetricSet:
     alpha: float
     value: float | None
     currency: str | None
+    has_benchmark: bool = False
+    has_costs: bool = False
 
     @classmethod
     def of(cls, study: Study, problem: Problem, value: float | None, currency: str | None) -> "MetricSet":
@@ -69,7 +74,14 @@ class MetricSet:
         rules = [each for each in (problem.rule, *study.measures) if each and each.is_rule]
         unlimited = study.cap_measure("basel3" if study.rule == NO_RULE else study.rule)
         alpha = study.risk_measure.alpha if isinstance(study.risk_measure, VaR | CVaR) else VaR.alpha
-        return cls(tuple(dict.fromkeys(rules or [unlimited])), alpha, value, currency)
+        return cls(
+            tuple(dict.fromkeys(rules or [unlimited])),
+            alpha,
+            value,
+            currency,
+            problem.scenarios.benchmark is not None,
+            problem.costs.has_costs,
+        )
 
     @property
     def metrics(self) -> dict[str, Metric]:
@@ -79,13 +91,16 @@ class MetricSet:
             rows[key] = Metric(f"Capital, {labels[rule]}")
             if self.value and key == "capital":
                 rows["capital_amount"] = Metric("Capital in money", "money", self.currency)
+        active = {"tracking_error": Metric("Tracking error, a year"), "beta": Metric("Beta", "ratio")}
         return rows | {
-            "annual_return": Metric("Expected return, a year"),
+            "annual_return": Metric(f"Expected return{' after costs' * self.has_costs}, a year"),
             "return_on_capital": Metric("Return on capital, a year"),
             "annual_volatility": Metric("Volatility, a year"),
             "var": Metric(f"VaR {100 * self.alpha:g}%, one day"),
             "cvar": Metric(f"CVaR {100 * self.alpha:g}%, one day"),
+            **(active if self.has_benchmark else {}),
             "turnover": Metric("Turnover, buys plus sells"),
+            **({"trading_cost": Metric("Cost of the trades")} if self.has_costs else {}),
             "names": Metric("Number of names", "count"),
         }
 
@@ -93,15 +108,18 @@ class MetricSet:
         """Return every figure of one portfolio, with NaN for one that the data does not allow."""
         scenarios = problem.scenarios
         figures = {key: _capital(rule, scenarios, weights) for key, rule in self._rule_keys.items()}
-        capital, annual_return = figures["capital"], TRADING_DAYS * float(scenarios.mean @ weights)
+        capital, annual_return = figures["capital"], TRADING_DAYS * problem.expected_return(weights)
+        excess = annual_return - TRADING_DAYS * scenarios.cash_return
         figures |= {
             "capital_amount": capital * (self.value or math.nan),
             "annual_return": annual_return,
-            "return_on_capital": annual_return / capital if capital > SMALLEST_POSITION else math.nan,
+            "return_on_capital": excess / capital if capital > SMALLEST_POSITION else math.nan,
             "annual_volatility": annual_volatility(Variance().value(scenarios, weights)),
             "var": VaR(self.alpha).value(scenarios, weights),
             "cvar": CVaR(self.alpha).value(scenarios, weights),
             "turnover": math.nan if problem.held is None else problem.turnover(weights),
+            "trading_cost": problem.trading_cost(weights),
+            **benchmark_figures(scenarios, weights),
             "names": float(np.sum(scenarios.is_stock & (np.abs(weights) > SMALLEST_POSITION))),
         }
         return pd.Series(figures).reindex(list(self.metrics)).rename_axis("figure")

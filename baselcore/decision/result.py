@@ -10,7 +10,7 @@ import pandas as pd
 
 from baselcore.analysis.arguments import require_study
 from baselcore.analysis.capital import limit_on, rules_beside
-from baselcore.analysis.portfolio import Weights, by_asset, trades
+from baselcore.analysis.portfolio import Weights, by_asset, trades, with_costs
 from baselcore.decision import capital, wording
 from baselcore.decision.alternatives import Alternatives, compare_alternatives, keep_alternative
 from baselcore.decision.editing import own_portfolio
@@ -121,7 +121,7 @@ class Decision(Summarised):
 
         The rows are `capital`, `capital_amount` (in money), `annual_return`, `return_on_capital` (a year),
         `annual_volatility`, the one-day `var` and `cvar`, `turnover` and `names`. Each further capped rule
-        adds a row.
+        adds a row, a benchmark adds the annual `tracking_error` and `beta`, and costs add `trading_cost`.
         """
         return self._figures.copy()
 
@@ -134,7 +134,7 @@ class Decision(Summarised):
 
         `action` is Buy or Sell. `trade`, `amount` and `shares` are unsigned sizes, as a fraction of the
         value, in money and in unrounded shares. `before` and `after` are weights. Without a value or prices,
-        `amount`, `shares` and `price` are absent.
+        `amount`, `shares` and `price` are absent. Trading costs add `cost`, and `cost_amount` in money.
         """
         return self._trades.copy()
 
@@ -206,7 +206,7 @@ class Decision(Summarised):
         table["action"] = np.where(table["trade"] > 0, "Buy", "Sell")
         sizes = [name for name in ("amount", "shares", "price", "trade") if name in table]
         table[sizes] = table[sizes].abs()
-        return table[["action", *sizes, "before", "after"]]
+        return with_costs(table[["action", *sizes, "before", "after"]], self.problem.costs)
 
     def _rule(self, rule: Measure | str | None) -> Measure:
         if rule is None or isinstance(rule, Measure):

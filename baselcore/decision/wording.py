@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from baselcore.decision import trading
 from baselcore.decision.figures import SMALLEST_POSITION, percent
 from baselcore.market.tickers import list_names, ticker_key
 from baselcore.model.cautions import cautions
@@ -49,6 +50,8 @@ def describe_expected_returns(study: Study, scenarios: Scenarios) -> str:
     own = [ticker for ticker in stocks if ticker_key(ticker) in named]
     if len(own) == len(stocks):
         return "Expected returns are your own figures."
+    if study.uses_implied_returns:
+        return trading.describe_implied_returns(study, scenarios, own)
     normal = scenarios.normal.dates
     newest = f"{normal[-study.window].date()} to {normal[-1].date()}"
     source = {
@@ -89,7 +92,9 @@ def assumptions(decision: "Decision") -> tuple[str, ...]:
         describe_default_target(decision),
         describe_expected_returns(decision.study, decision.problem.scenarios),
         _stress(decision),
-        "Trades have no costs or taxes, and shares are not rounded." * (not decision.trades().empty),
+        trading.describe_benchmark(decision.problem.scenarios),
+        trading.describe_costs(decision.problem),
+        "" if decision.trades().empty else trading.describe_frictions(decision.problem),
         *(f"{rule.label}: {rule.leaves_out}" for rule in decision.metric_set.rules if rule.leaves_out),
     ]
     return tuple(dict.fromkeys(filter(None, texts)))
@@ -128,6 +133,8 @@ def action_and_effect(decision: "Decision") -> Iterator[str]:
             f"Expected return goes from {percent(earned['today'])} to {percent(earned['proposed'])} a "
             f"year{effect}."
         )
+    if text := trading.describe_effects(decision):
+        yield text
 
 
 def _trades(decision: "Decision") -> str:

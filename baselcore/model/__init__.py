@@ -1,5 +1,6 @@
 """A problem, its limits, and what a solver may say about it."""
 
+from baselcore.model.costs import Costs
 from baselcore.model.limits import Conflict, Kind, Limit, LimitUse
 from baselcore.model.mandate import Mandate
 from baselcore.model.positions import Lots
@@ -9,6 +10,7 @@ from baselcore.model.solution import Figures, Iteration, Solution, Status, Stop
 __all__ = [
     "Cap",
     "Conflict",
+    "Costs",
     "Figures",
     "Iteration",
     "Kind",

@@ -24,12 +24,16 @@ class Kind(StrEnum):
     SECTOR_MAX = "sector_max"
     GROSS = "gross_limit"
     TURNOVER = "turnover_limit"
+    MIN_BETA = "min_beta"
+    MAX_BETA = "max_beta"
     MAX_STOCKS = "max_stocks"
     MIN_POSITION = "min_position"
 
 
 DISCRETE_KINDS = (Kind.MAX_STOCKS, Kind.MIN_POSITION)
+BETA_KINDS = (Kind.MIN_BETA, Kind.MAX_BETA)
 
+_FLOORS = (Kind.RETURN, Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.SECTOR_MIN, Kind.MIN_BETA, Kind.MIN_POSITION)
 _LABELS = {
     Kind.RETURN: "target return",
     Kind.MIN_WEIGHT: "least weight",
@@ -40,6 +44,8 @@ _LABELS = {
     Kind.SECTOR_MAX: "greatest weight in {}",
     Kind.GROSS: "gross exposure limit",
     Kind.TURNOVER: "turnover limit",
+    Kind.MIN_BETA: "least beta",
+    Kind.MAX_BETA: "greatest beta",
     Kind.MAX_STOCKS: "stock count limit",
     Kind.MIN_POSITION: "least position",
 }
@@ -61,11 +67,7 @@ class Limit:
     @property
     def sign(self) -> int:
         """1 for a ceiling and -1 for a floor."""
-        return (
-            -1
-            if self.kind in (Kind.RETURN, Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.SECTOR_MIN, Kind.MIN_POSITION)
-            else 1
-        )
+        return -1 if self.kind in _FLOORS else 1
 
     @property
     def is_capital(self) -> bool:
@@ -82,6 +84,8 @@ class Limit:
     def unit(self) -> Unit:
         if self.measure is not None:
             return self.measure.unit
+        if self.kind in BETA_KINDS:
+            return Unit.RATIO
         if self.kind is Kind.MAX_STOCKS:
             return Unit.COUNT
         return Unit.ANNUAL_RETURN if self.kind is Kind.RETURN else Unit.PORTFOLIO

@@ -26,6 +26,8 @@ class Mandate(Settings):
         The most that long plus short positions may add up to. 1.6 is a 130/30 portfolio.
     turnover_limit : float, optional
         The most that purchases plus sales may add up to, as a share of the portfolio.
+    min_beta, max_beta : float, optional
+        The least and greatest beta against the benchmark.
     max_stocks : int, optional
         The greatest number of stocks held. Cash is not counted.
     min_position : float, optional
@@ -70,6 +72,16 @@ class Mandate(Settings):
         title="Turnover limit",
         description="Purchases plus sales from the current holdings. Replacing everything is 200%.",
     )
+    min_beta: float | None = Field(
+        default=None, ge=-20, le=20, title="Least beta", description="The least beta against the benchmark."
+    )
+    max_beta: float | None = Field(
+        default=None,
+        ge=-20,
+        le=20,
+        title="Greatest beta",
+        description="The greatest beta against the benchmark.",
+    )
     max_stocks: int | None = Field(
         default=None,
         ge=1,
@@ -97,6 +109,12 @@ class Mandate(Settings):
                     "Lower the first or raise the second.",
                     setting,
                 )
+        if self.min_beta is not None and self.max_beta is not None and self.min_beta > self.max_beta:
+            raise InputError(
+                f"The least beta, {self.min_beta:g}, is above the greatest, {self.max_beta:g}. Lower the "
+                "first or raise the second.",
+                "min_beta",
+            )
         return self
 
     @property

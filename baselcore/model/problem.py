@@ -11,13 +11,14 @@ from typing import Self
 import numpy as np
 
 from baselcore.errors import InputError
-from baselcore.model.limits import DISCRETE_KINDS, Kind, Limit
+from baselcore.model.costs import Costs
+from baselcore.model.limits import BETA_KINDS, DISCRETE_KINDS, Kind, Limit
 from baselcore.model.mandate import Mandate
 from baselcore.model.positions import Lots, Positions
 from baselcore.risk import Array, Formula, Measure, Scenarios
 from baselcore.risk.formula import LossFormula
 from baselcore.risk.objective import Objective
-from baselcore.units import Unit
+from baselcore.units import TRADING_DAYS, Unit
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,8 @@ class Problem:
         Share prices and a lot size, to hold whole shares. The scenarios must have a cash asset.
     warnings : sequence of str
         Sentences about the inputs, which the solution repeats in its own `warnings`.
+    costs : Costs, optional
+        Trading costs. The expected return is net of them, both as a target and as an objective.
 
     Examples
     --------
@@ -159,6 +162,7 @@ class Problem:
     holdings: Mapping[str, float] | None = None
     lots: Lots | None = field(default=None, kw_only=True)
     warnings: Sequence[str] = field(default=(), kw_only=True)
+    costs: Costs = field(default_factory=Costs, kw_only=True)
 
     def __post_init__(self) -> None:
         self._check_types()
@@ -171,7 +175,9 @@ class Problem:
         if self.held is not None and abs(self.held.sum() - 1) > 1e-6:
             raise InputError(f"The holdings sum to {self.held.sum():.2%}. Give weights that sum to 100%.")
         # Building these finds an unknown ticker or sector, or missing history, before any solve.
-        _ = self.bounds, self.sector_members, self.formulas, self.positions
+        _ = self.bounds, self.sector_members, self.formulas, self.positions, self.cost_rates
+        if self.mandate.min_beta is not None or self.mandate.max_beta is not None:
+            _ = self.betas
 
     def _check_types(self) -> None:
         """Accept a single cap and a mandate as a mapping, and refuse other wrong types."""
@@ -196,6 +202,8 @@ class Problem:
             raise InputError(
                 f"The mandate cannot be {mandate!r:.60}. Give one such as Mandate(max_weight=0.1)."
             )
+        if not isinstance(self.costs, Costs):
+            raise InputError(f"The costs cannot be {self.costs!r:.60}. Give them as Costs(cost=0.001).")
         object.__setattr__(self, "caps", caps)
         object.__setattr__(self, "mandate", mandate)
 
@@ -203,6 +211,26 @@ class Problem:
     def held(self) -> Array | None:
         """The holdings in the order of the tickers."""
         return None if self.holdings is None else self.scenarios.align(self.holdings, "holdings")
+
+    @property
+    def traded_from(self) -> Array | float:
+        """The weights from which costs are counted: the holdings or, without any, nothing."""
+        return 0.0 if self.held is None else self.held
+
+    @cached_property
+    def cost_rates(self) -> Array:
+        """The cost of trading a unit of each asset."""
+        return self.costs.cost_rates(self.scenarios)
+
+    @property
+    def daily_cost_rates(self) -> Array:
+        """The `cost_rates` spread over the holding period."""
+        return self.cost_rates / self.costs.holding_days
+
+    @property
+    def betas(self) -> Array:
+        """Each asset's beta against the benchmark."""
+        return self.scenarios.require_benchmark("A limit on beta").betas
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -280,6 +308,8 @@ class Problem:
     def _typical(self, term: Objective) -> float:
         if isinstance(term, Turnover):
             return 1.0
+        if term.unit is Unit.ANNUAL_RISK:
+            return self.typical_return * math.sqrt(TRADING_DAYS)
         typical = self.typical_return ** (2 if term.unit is Unit.VARIANCE else 1)
         if isinstance(term, Measure) and not isinstance(formula := self.formula(term), LossFormula):
             # A user's measure may be far smaller than a return, as a fourth moment is.
@@ -299,7 +329,14 @@ class Problem:
             size = max(abs(self.min_return), self.least_size(NegativeReturn()))
             limits.append(Limit(Kind.RETURN, self.min_return, size=size))
         mandate = self.mandate
-        for kind in (Kind.MIN_WEIGHT, Kind.MAX_WEIGHT, Kind.GROSS, Kind.TURNOVER, *DISCRETE_KINDS):
+        for kind in (
+            Kind.MIN_WEIGHT,
+            Kind.MAX_WEIGHT,
+            Kind.GROSS,
+            Kind.TURNOVER,
+            *BETA_KINDS,
+            *DISCRETE_KINDS,
+        ):
             if (bound := getattr(mandate, kind)) is not None:
                 limits.append(Limit(kind, bound))
         for kind, (setting, end) in _RANGES.items():
@@ -315,10 +352,18 @@ class Problem:
         if isinstance(term, Measure):
             return self.formulas[term].value(weights)
         if isinstance(term, ReturnOnCapital):
-            excess = -self._term(NegativeReturn(), weights) - self.scenarios.cash_return
+            excess = self.expected_return(weights) - self.scenarios.cash_return
             capital = self.formulas[term.rule].value(weights)
             return -excess / capital if capital > 0 else math.nan
-        return self.turnover(weights) if isinstance(term, Turnover) else -float(self.scenarios.mean @ weights)
+        return self.turnover(weights) if isinstance(term, Turnover) else -self.expected_return(weights)
+
+    def expected_return(self, weights: Array) -> float:
+        """Return the expected daily return, less the cost of trading spread over the holding period."""
+        return float(self.scenarios.mean @ weights) - self.trading_cost(weights) / self.costs.holding_days
+
+    def trading_cost(self, weights: Array) -> float:
+        """Return the one-off cost of trading to a portfolio, as a fraction of its value."""
+        return float(self.cost_rates @ np.abs(weights - self.traded_from))
 
     def turnover(self, weights: Array) -> float:
         return float(np.abs(weights - self.held).sum())
@@ -329,7 +374,9 @@ class Problem:
             case Kind.CAP if limit.measure is not None:
                 return self.formulas[limit.measure].value(weights)
             case Kind.RETURN:
-                return float(self.scenarios.mean @ weights)
+                return self.expected_return(weights)
+            case Kind.MIN_BETA | Kind.MAX_BETA:
+                return float(self.betas @ weights)
             case Kind.SECTOR_MIN | Kind.SECTOR_MAX:
                 return float(self.sector_members[limit.name] @ weights)
             case Kind.GROSS:

@@ -14,6 +14,8 @@ from baselcore.model.stress_periods import stress_period
 from baselcore.risk import Array
 from baselcore.risk.stress import Period
 
+_ZERO_OBJECTIVE_GAP = 1e-3
+
 
 class Status(StrEnum):
     """What a result may claim.
@@ -101,12 +103,12 @@ class Figures:
             problem.objective(vector),
             None if problem.risk_measure is None else values[problem.risk_measure],
             None if problem.rule is None else values[problem.rule],
-            float(problem.scenarios.mean @ vector),
+            problem.expected_return(vector),
             None if problem.held is None else problem.turnover(vector),
             problem.violation(vector),
             tuple(LimitUse(each, problem.usage(each, vector), prices.get(each)) for each in problem.limits),
             None if problem.rule is None else stress_period(problem, problem.rule, vector),
-            problem.lots and problem.lots.value * float(vector[~problem.scenarios.is_stock].sum()),
+            problem.lots.value * float(vector[~problem.scenarios.is_stock].sum()) if problem.lots else None,
         )
 
     @property
@@ -225,7 +227,9 @@ class Solution(Summarised):
         """The distance from the objective to its bound, as a share of the objective."""
         if self.bound is None or not self.objective or not self.meets_limits:
             return None
-        return abs(self.objective - self.bound) / abs(self.objective)
+        gap = abs(self.objective - self.bound) / abs(self.objective)
+        # An optimum of zero, such as a perfect match of a benchmark, is proved to an absolute tolerance.
+        return None if self.status is Status.OPTIMAL and gap > _ZERO_OBJECTIVE_GAP else gap
 
     @property
     def least_capital(self) -> float | None:

@@ -66,6 +66,7 @@ def describe_price(problem: Problem, use: LimitUse) -> str | None:
     limit, goal = use.limit, problem.minimize
     change = limit.sign * use.shadow_price / limit.unit.scale
     step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "percentage point")
+    step = "unit" if limit.unit is Unit.RATIO else step
     return (
         f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} "
         f"{'raises' if change > 0 else 'lowers'} {goal.label} at a rate of {_points(goal.unit, change)} "

@@ -9,9 +9,11 @@ import pandas as pd
 
 from baselcore.decision import Alternatives, Decision, StressTest
 from baselcore.decision.figures import NOT_AVAILABLE, Metric, percent
+from baselcore.market.holdings.record import show_money
 
 _PERCENT, _SIGNED_PERCENT = "0.00%", "+0.00%;-0.00%;0.00%"
 _WHOLE, _SIGNED_WHOLE = "#,##0", "+#,##0;-#,##0;0"
+_FORMATS = {"percent": (_PERCENT, _SIGNED_PERCENT), "ratio": ("0.00", "+0.00;-0.00;0.00")}
 
 
 class DisplayCell(NamedTuple):
@@ -54,6 +56,12 @@ def trades_table(decision: Decision, most: int | None = None) -> DisplayTable:
         columns["Shares"] = [_cell(f"{each:,.2f}", each, "#,##0.00") for each in shown["shares"]]
     for heading, name in (("Of portfolio", "trade"), ("Weight today", "before"), ("Proposed", "after")):
         columns[heading] = [_cell(percent(each), each, _PERCENT) for each in shown[name]]
+    if "cost_amount" in shown:
+        columns["Cost"] = [
+            _cell(show_money(each, decision.currency), each, "#,##0.00") for each in shown["cost_amount"]
+        ]
+    elif "cost" in shown:
+        columns["Cost"] = [_cell(f"{each:.4%}", each, "0.0000%") for each in shown["cost"]]
     rest = trades["trade"].iloc[len(shown) :]
     size = decision.money(rest.sum()) or f"{percent(rest.sum())} of the portfolio"
     return DisplayTable(
@@ -121,7 +129,7 @@ def scenario_positions(tests: Sequence[StressTest]) -> pd.DataFrame:
 
 
 def _figure(metric: Metric, figure: float, is_change: bool = False) -> DisplayCell:
-    formats = (_PERCENT, _SIGNED_PERCENT) if metric.kind == "percent" else (_WHOLE, _SIGNED_WHOLE)
+    formats = _FORMATS.get(metric.kind, (_WHOLE, _SIGNED_WHOLE))
     currency = ' "{}"'.format(metric.currency.replace('"', "")) if metric.currency else ""
     number_format = ";".join(part + currency for part in formats[is_change].split(";"))
     return _cell(metric.show(figure, is_change), figure, number_format)

@@ -8,10 +8,12 @@ import pandas as pd
 
 from baselcore import __version__
 from baselcore.analysis import capital, portfolio
+from baselcore.analysis.active import active_weights
 from baselcore.analysis.orders import orders
 from baselcore.decision import Alternatives, Decision, StressTest
 from baselcore.decision.limits import limit_labels
 from baselcore.market import DataFile, Market, Sample
+from baselcore.market.holdings import Holdings
 from baselcore.market.sample import SAMPLE_NOTICE
 from baselcore.model import Figures, Problem, ReturnOnCapital, Solution
 from baselcore.model.stress_periods import describe_stress
@@ -22,6 +24,7 @@ from baselcore.risk import Measure
 from baselcore.risk.rules import DISCLAIMER
 from baselcore.settings import Settings
 from baselcore.study import Study
+from baselcore.study.benchmark import views_table
 from baselcore.units import Unit
 
 TITLE = "Basel Allocator report"
@@ -74,6 +77,8 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
             tables["Trades"] = trades.join(decision.trades()["action"])
         if problem.lots and solution.figures:
             tables["Orders"] = orders(problem, shown.weights)
+        if scenarios.benchmark:
+            tables["Active weights"] = active_weights(scenarios, shown.weights)
         rules = capital.rules_beside(problem).values()
         tables["Capital by rule"] = capital.under_rules(scenarios, shown.weights, rules, value)
     if shown and problem.rule:
@@ -81,6 +86,8 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
         tables["Capital by part"] = charge.sides
         tables["Capital by stock"] = charge.stocks
         tables["Capital by day"] = charge.days
+    if study.views:
+        tables["Views"] = views_table(study, market, scenarios)
     tables["Scenarios by position"] = blocks.scenario_positions(tests)
     subject = "the proposed portfolio" if solution.figures else "the current holdings"
     notes = [
@@ -90,6 +97,7 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
         f"Weights and capital are those of {subject}." if shown else "There is no portfolio to show.",
         *([_PRICES] if "price" in tables.get("Trades", ()) else []),
         *study.holdings_summary().splitlines(),
+        *study.benchmark_summary().splitlines(),
         *market.notes,
         *(f"{ticker} was left out: {reason}." for ticker, reason in scenarios.left_out.items()),
         *([SAMPLE_NOTICE] if isinstance(study.source, Sample) else []),
@@ -177,6 +185,9 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         "holdings_file": study.holdings_file and study.holdings_file.name,
         "whole_shares": study.in_lots or None,
         "lot_size": study.lot_size if study.in_lots else None,
+        "benchmark": study.benchmark.name if isinstance(study.benchmark, Holdings) else study.benchmark,
+        "views": study.views or None,
+        "cost": study.cost if study.has_costs else None,
         "holdings_unit": study.holdings_unit if study.holdings else None,
     }
     for name in Study.model_fields:

@@ -6,6 +6,7 @@ from baselcore.risk.measures import MEASURES, CVaR, Measure, VaR, Variance
 from baselcore.risk.rules import FRTB, Basel2, Basel3, Basel25
 from baselcore.risk.scenarios import CASH, Scenarios
 from baselcore.risk.standardised import FRTBSA
+from baselcore.risk.tracking import TrackingError
 from baselcore.risk.windows import Array, Windows
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Formula",
     "Measure",
     "Scenarios",
+    "TrackingError",
     "VaR",
     "Variance",
     "Windows",

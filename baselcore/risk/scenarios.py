@@ -17,6 +17,7 @@ from baselcore.market.issuers import Issuer, as_issuers
 from baselcore.market.sp500 import sector_of
 from baselcore.market.tickers import list_names
 from baselcore.risk import history
+from baselcore.risk.benchmark import Benchmark
 from baselcore.risk.stress import PAPER_STRESS, WORST, Period, as_day, as_period, every_period, span
 from baselcore.risk.tail import Tail
 from baselcore.risk.terms import Term
@@ -32,6 +33,7 @@ FRTB_WINDOW = 250
 _BASEL3_TAIL = Tail(0.98, averaged=True)
 # Beyond this many stocks left out, warnings give only names, so that they do not bury the other warnings.
 _MOST_EXPLAINED = 5
+_MOST_LEVERAGE = 4.0  # weights that add up to more than this are percentages or amounts of money
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,8 @@ class Scenarios:
         What was dropped, filled or assumed when the returns were read.
     zero_runs : mapping
         Each stock with a long run of zero returns on a needed day, with the run's length and dates.
+    benchmark : Benchmark or None
+        What tracking error and beta refer to. `with_benchmark` sets it.
     issuers : mapping
         What is stated of each stock's issuer, for the standardised approach. See `with_issuers`.
 
@@ -87,6 +91,7 @@ class Scenarios:
     notes: tuple[str, ...] = ()
     zero_runs: Mapping[str, str] = field(default_factory=dict)
     issuers: Mapping[str, Issuer] = field(default_factory=dict)
+    benchmark: Benchmark | None = None
 
     @classmethod
     def from_returns(
@@ -208,7 +213,7 @@ class Scenarios:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The `left_out_warnings` and the notes on the data. Every solution's warnings include them."""
-        return (*self.left_out_warnings, *self.notes)
+        return (*self.left_out_warnings, *self.notes, *(self.benchmark.notes if self.benchmark else ()))
 
     @property
     def left_out_warnings(self) -> tuple[str, ...]:
@@ -323,7 +328,37 @@ class Scenarios:
                 "risk_period",
             )
         values = np.ascontiguousarray(table.to_numpy(dtype=float))
-        return replace(self, sample=Windows(self.sample.name, values, table.index, len(table)))
+        changed = replace(self, sample=Windows(self.sample.name, values, table.index, len(table)))
+        if (old := self.benchmark) is None:
+            return changed
+        return changed.with_benchmark(old.index if old.weights is None else old.weights, old.name)
+
+    def with_benchmark(self, benchmark: Mapping[str, float] | pd.Series | Array, name: str = "given") -> Self:
+        """Compare portfolios with weights by ticker, or with a Series of an index's daily returns by date.
+
+        Weights that sum to less than one leave the rest in cash.
+        """
+        if not (isinstance(benchmark, pd.Series) and isinstance(benchmark.index, pd.DatetimeIndex)):
+            weights = self.align(benchmark, "benchmark")
+            if abs(weights.sum()) > _MOST_LEVERAGE:
+                raise InputError(
+                    f"The benchmark's weights add up to {weights.sum():g}. Give decimals that add up to 1.",
+                    "benchmark",
+                )
+            return replace(self, benchmark=Benchmark.of_weights(name, self.sample, weights))
+        index = checked_returns(benchmark.to_frame(name))[0].iloc[:, 0].dropna()
+        return replace(self, benchmark=Benchmark.of_index(name, self.sample, index, self.history.index))
+
+    def require_benchmark(self, purpose: str) -> Benchmark:
+        """Return the benchmark. `purpose` is the subject of the error if there is none."""
+        if self.benchmark is None:
+            raise InputError(
+                f"{purpose} needs a benchmark. Choose equal weights, the holdings, or a file of an index's "
+                "weights or prices.",
+                "benchmark",
+                {"benchmark": "equal"},
+            )
+        return self.benchmark
 
     def with_cash(self, daily_return: float) -> Self:
         """Add an asset that earns `daily_return` on every day."""
@@ -339,6 +374,7 @@ class Scenarios:
             sample=sample,
             mean=np.append(self.mean, daily_return),
             sectors={**self.sectors, CASH: "Cash"},
+            benchmark=self.benchmark and self.benchmark.with_cash(sample),
         )
 
     def subset(self, tickers: Sequence[str]) -> Self:
@@ -350,7 +386,8 @@ class Scenarios:
             for run in (self.normal, self.stressed, self.sample)
         )
         table, mean = self.history.iloc[:, columns], self.mean[columns]
-        return replace(self, history=table, normal=normal, stressed=stressed, sample=sample, mean=mean)
+        chosen = replace(self, history=table, normal=normal, stressed=stressed, sample=sample, mean=mean)
+        return replace(chosen, benchmark=self.benchmark and self.benchmark.as_index(sample))
 
 
 def _held_or_equal(holdings: Mapping[str, float] | None, tickers: pd.Index) -> Array:

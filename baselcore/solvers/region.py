@@ -1,30 +1,30 @@
 """The feasible region of the linear limits: the budget, the target return and the mandate.
 
-Gross exposure and turnover are piecewise linear in each weight, with kinks at zero and at the holding. Each
-stock's range is therefore split at those kinks into *segments*, as in separable programming (Charnes and
-Lemke, 1954). With x the amount used of each segment, the weights and the region are
+Gross exposure, turnover and trading costs are piecewise linear in each weight, with kinks at zero and at the
+holding. Each stock's range is therefore split at those kinks into *segments*, as in separable programming
+(Charnes and Lemke, 1954). With x the amount used of each segment, the weights and the region are
 
     u = origin + sum over a stock's segments of sign * x
     0 <= x <= length,    row_lower <= rows @ x <= row_upper
 
-The origin is the current holdings if turnover matters, and otherwise zero, moved inside the weights' bounds.
+The origin is the current holdings if trades matter, and otherwise zero, moved inside the weights' bounds.
 Most amounts are zero at an optimum, so the solvers can work on a few dozen segments.
 """
 
 import numpy as np
 
 from baselcore.model import Kind, Limit, Problem
-from baselcore.model.limits import TOLERANCE
+from baselcore.model.limits import BETA_KINDS, TOLERANCE
 from baselcore.risk import Array, Windows
 from baselcore.solvers.backends.libraries import by_simplex
 from baselcore.solvers.backends.program import QuadraticProgram
 
-ROW_KINDS = (Kind.RETURN, Kind.SECTOR_MIN, Kind.SECTOR_MAX, Kind.GROSS, Kind.TURNOVER)
+ROW_KINDS = (Kind.RETURN, Kind.SECTOR_MIN, Kind.SECTOR_MAX, Kind.GROSS, Kind.TURNOVER, *BETA_KINDS)
 _ROUNDING = 1e-10  # the libraries' tolerance: a smaller weight or trade is set to zero
 
 
 class Region:
-    """The region of a problem. `held` is the holdings if turnover matters, and otherwise None.
+    """The region of a problem. `held` is the holdings if turnover or costs matter, and otherwise None.
 
     For each segment, `stock` is its asset, `sign` is 1 to buy and -1 to sell, and `exposure` is its effect on
     gross exposure. `rows` holds the budget and then `limits`, each divided by its size. `vertex` holds the
@@ -71,15 +71,20 @@ class Region:
             return self.exposure, float(np.abs(self.origin).sum())
         if limit.kind is Kind.TURNOVER:
             return np.ones(len(self.stock)), problem.turnover(self.origin)
-        return self.by_segment(self.by_stock(limit)), float(self.by_stock(limit) @ self.origin)
+        slopes = self.by_segment(self.by_stock(limit))
+        if limit.kind is Kind.RETURN:  # every segment leads away from the holding, so each has a cost
+            return slopes - problem.daily_cost_rates[self.stock], problem.expected_return(self.origin)
+        return slopes, float(self.by_stock(limit) @ self.origin)
 
     def by_stock(self, limit: Limit) -> Array:
-        """The coefficients of the return, or of a sector's weight."""
+        """The coefficients of the return before costs, of beta, or of a sector's weight."""
         problem = self.problem
+        if limit.kind in BETA_KINDS:
+            return problem.betas
         return problem.scenarios.mean if limit.kind is Kind.RETURN else problem.sector_members[limit.name]
 
     def _find_vertex(self) -> Array | None:
-        mean, everything = self.by_segment(self.problem.scenarios.mean), np.arange(len(self.stock))
+        mean, everything = self.linear_form(Limit(Kind.RETURN, 0.0))[0], np.arange(len(self.stock))
         cost = -mean / (np.abs(mean).max() or 1.0)
         for slack in (0.0, TOLERANCE / 2):  # a limit at the edge of the region may be missed by rounding
             self.row_upper[1:] += slack

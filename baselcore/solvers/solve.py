@@ -36,6 +36,7 @@ from baselcore.solvers.diagnosis import find_conflicts
 from baselcore.solvers.discrete.solver import DiscreteSolver
 from baselcore.solvers.fractional import maximise_ratio
 from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
+from baselcore.solvers.perfect_match import perfect_match
 from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.support import check_solver
 from baselcore.solvers.upper_bounds import solve_with_upper_bounds
@@ -134,7 +135,8 @@ def solve(
     )
     if not isinstance(proof_effort, Real) or not 0 < proof_effort < math.inf:
         raise InputError(f"proof_effort cannot be {proof_effort!r:.60}. Give a number above zero.")
-    open_ended = solver == "cvxpy" or (settings.searches_until_time_limit and not problem.convex)
+    needs_search = problem.discrete or not problem.convex
+    open_ended = solver == "cvxpy" or (settings.searches_until_time_limit and needs_search)
     if solver == "cvxpy":
         import_module("baselcore.solvers.reference")  # slow to import, and no part of the solve's time
     table = ProgressTable(problem, solver, progress) if verbose else None
@@ -187,8 +189,10 @@ def _run(
         )
     if settings.solver == "cvxpy":
         return _reference(problem, control, start)
-    form = StandardForm.of(problem)
     raw = settings.solver == "adm-paper" or not settings.finish
+    if not raw and (matched := perfect_match(problem)):
+        return matched
+    form = StandardForm.of(problem)
     if raw and form.formulas and not form.region.empty:
         return _raw_adm(form, settings, control, start)
     entering = warm._entering if isinstance(warm, Solution) else ()

@@ -59,6 +59,7 @@ class StandardForm:
         goals = [(weight, _as_limit(term)) for weight, term in problem.minimize.summands if weight]
         goals = goals if optimised is None else [(1.0, optimised)]
         trades = any(each.kind is Kind.TURNOVER for each in (*(goal for _, goal in goals), *problem.limits))
+        trades |= problem.costs.has_costs
         caps = (
             CappedFormula(each, problem.formulas[each.measure]) for each in problem.limits if each.measure
         )

@@ -85,11 +85,12 @@ class ScenarioSettings(Settings):
         description=f"Take {LONG_RUN_DAYS} or more zero returns in a row as real. By default they count as "
         "missing history, and a stock that needs those days is left out.",
     )
-    mean: Literal["paper", "trailing", "shrunk"] = Field(
+    mean: Literal["paper", "trailing", "shrunk", "implied"] = Field(
         default="paper",
         title="Expected returns (μ)",
         description="paper: the mean over all normal and stressed windows. trailing: the mean over the "
-        "newest window. shrunk: the trailing means, pulled towards their average.",
+        "newest window. shrunk: the trailing means, pulled towards their average. implied: those for which "
+        "the benchmark is the best portfolio. Views always start from implied.",
     )
     own_means: Annotated[dict[str, float], Unit.PERCENT] = Field(
         default={},
@@ -183,7 +184,7 @@ def build_scenarios(
     )
     if settings.issuers:
         scenarios = scenarios.with_issuers(settings.issuers)
-    if settings.mean != "paper":
+    if settings.mean in ("trailing", "shrunk"):
         estimate = means.trailing_mean if settings.mean == "trailing" else means.shrunk_mean
         scenarios = scenarios.with_mean(estimate(scenarios))
     if settings.own_means:

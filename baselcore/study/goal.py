@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from baselcore.errors import InputError
 from baselcore.model import Cap, NegativeReturn, ReturnOnCapital, Turnover
-from baselcore.risk import MEASURES, Measure, Scenarios
+from baselcore.risk import MEASURES, Measure, Scenarios, TrackingError
 from baselcore.risk.measures import check_alpha
 from baselcore.settings import Settings
 from baselcore.study.limits import StatedLimit
@@ -234,13 +234,15 @@ class GoalSettings(Settings):
         """Whether the chosen model reads a setting."""
         has_risk = self.model in ("min-risk", "max-return")
         has_rule = self.model in ("min-risk", "min-trade") and self.rule != NO_RULE
+        # The portfolio closest to a benchmark has a target return only if one is given.
+        has_target = self.model == "min-risk" and (self.r0 is not None or self.risk != TrackingError.name)
         used = {
             "risk": has_risk,
             "risk_parameters": has_risk,
             "rule": self.model != "max-return",
             "c0": has_rule,
-            "r0": self.model == "min-risk",
-            "r0_quantile": self.model == "min-risk" and self.r0 is None,
+            "r0": has_target,
+            "r0_quantile": has_target and self.r0 is None,
             "b0": self.model == "max-return",
         }
         if setting not in used and setting in shared_parameters():
@@ -307,6 +309,8 @@ class GoalSettings(Settings):
             raise InputError(f"{self.title(name)} is {stated}, which depends on the holdings. Give a number.")
         if stated is not None:
             return stated
+        if name == "b0" and self.risk == TrackingError.name and self.risk in self.cap:
+            return self.limit(self.risk, scenarios)  # Equal weights may have no tracking error at all.
         return self.target(scenarios) if name == "r0" else self.budget(scenarios)
 
     def caps(self, scenarios: Scenarios) -> list[Cap]:
@@ -324,5 +328,7 @@ def goal_for_holdings(given: Mapping[str, Any]) -> dict[str, Any]:
     least-risk model but no target, it is today's expected return as the target.
     """
     if given.get("model", "min-risk") != "min-risk" or given.keys() & {"r0", "r0_quantile"}:
+        return {}
+    if given.get("risk") == TrackingError.name:
         return {}
     return {"r0": "today"} if given.keys() & {"model", "risk", "risk_parameters"} else {"model": "min-trade"}

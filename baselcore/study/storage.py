@@ -9,6 +9,7 @@ from typing import Any
 
 from baselcore.errors import InputError
 from baselcore.market import Files
+from baselcore.market.benchmark_file import IndexPrices
 from baselcore.market.bounds import MAX_BYTES
 from baselcore.market.files import Paths
 from baselcore.market.tickers import list_names
@@ -23,7 +24,9 @@ _MOST_VALUES = 1_000_000  # parsed, a value takes far more memory than its few b
 
 def dump_study(study: Study, *, bundle: bool = True) -> bytes:
     """The content of a study's file. Without `bundle`, data files are only named, with their digests."""
-    left_out = None if bundle else {"source": {"files": {"__all__": {"content"}}}}
+    contents: dict[str, Any] = {"source": {"files": {"__all__": {"content"}}}}
+    index = {"benchmark": contents} if isinstance(study.benchmark, IndexPrices) else {}
+    left_out = None if bundle else contents | index
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -180,20 +183,30 @@ def _damaged(cause: str) -> InputError:
 
 def _with_data(study: Study, data: list[bytes]) -> Study:
     """Attach the supplied files, matched by digest. The file names in a study are never opened."""
-    source = study.source
-    if not isinstance(source, Files):
-        if data:
-            raise InputError("This study reads no data files. Open it without any.", "source")
-        return study
+    index = study.benchmark if isinstance(study.benchmark, IndexPrices) else None
+    sources = [each for each in (study.source, index and index.source) if isinstance(each, Files)]
+    if data and not sources:
+        raise InputError("This study reads no data files. Open it without any.", "source")
     supplied = {hashlib.sha256(content).hexdigest(): content for content in data}
-    files = tuple(
-        file.model_copy(update={"content": supplied.get(file.digest, file.content)}) for file in source.files
-    )
+    files = [file for source in sources for file in _attached(source, supplied).files]
     absent = [file for file in files if file.content is None]
     if data and not absent and supplied.keys().isdisjoint(file.digest for file in files):
-        absent = list(files)
+        absent = files
     if absent:
         cause = "The data given is not what this study was saved with" if data else "This study holds no data"
         names = list_names([f"{file.name} (SHA-256 {file.digest[:12]}…)" for file in absent])
         raise InputError(f"{cause}. Supply {names}, unchanged.", "source")
-    return study.replace(source=source.model_copy(update={"files": files}))
+    if index:
+        study = study.replace(
+            benchmark=index.model_copy(update={"source": _attached(index.source, supplied)})
+        )
+    return (
+        study.replace(source=_attached(study.source, supplied)) if isinstance(study.source, Files) else study
+    )
+
+
+def _attached(source: Files, supplied: dict[str, bytes]) -> Files:
+    files = tuple(
+        file.model_copy(update={"content": supplied.get(file.digest, file.content)}) for file in source.files
+    )
+    return source.model_copy(update={"files": files})

@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self, TypeVar
 
 import pandas as pd
@@ -11,11 +11,13 @@ from pydantic import model_validator
 from baselcore.errors import InputError
 from baselcore.market import Market
 from baselcore.market.holdings import Holdings
-from baselcore.model import Conflict, Kind, Lots, Mandate, Problem, Solution
+from baselcore.market.holdings.symbols import find_tickers
+from baselcore.model import Conflict, Costs, Kind, Lots, Mandate, Problem, Solution
 from baselcore.model.problem import mandate_change
-from baselcore.risk import CASH, MEASURES, Scenarios
+from baselcore.risk import CASH, MEASURES, Scenarios, TrackingError
 from baselcore.settings import Settings
 from baselcore.solvers import SolverOptions, solve
+from baselcore.study.benchmark import BenchmarkSettings, with_benchmark, with_views
 from baselcore.study.book import Book, cash_names, may_lack_history, value_holdings
 from baselcore.study.data import DataSettings, ScenarioSettings, build_scenarios, by_ticker
 from baselcore.study.goal import NO_RULE, GoalSettings, goal_for_holdings
@@ -25,7 +27,7 @@ from baselcore.study.naming import write_in_full
 from baselcore.study.review import ReviewSettings
 from baselcore.study.solver import SolverSettings
 from baselcore.study.trading import LotSettings, describe_cash_limit, lots_of, most_cash_left, price_warnings
-from baselcore.study.unused import setting_warnings
+from baselcore.study.unused import cost_warnings, setting_warnings
 from baselcore.units import Unit
 
 Group = TypeVar("Group", bound=Settings)
@@ -36,6 +38,8 @@ class Study(
     SolverSettings,
     LotSettings,
     HoldingSettings,
+    Costs,
+    BenchmarkSettings,
     Mandate,
     GoalSettings,
     ScenarioSettings,
@@ -60,7 +64,8 @@ class Study(
     model : {"min-risk", "max-return", "min-trade", "max-roc"}, default "min-risk"
         What to optimise. "max-roc" is the return in excess of cash on the capital that `rule` charges.
     risk : str, default "variance"
-        The measure to minimise, or to keep within `b0`: "variance", "var", "cvar" or a capital rule.
+        The measure to minimise, or to keep within `b0`: "variance", "var", "cvar", "tracking-error" or
+        a capital rule.
     rule : str, default "basel3"
         The capital rule that `c0` limits: "basel2", "basel2.5", "basel3", "frtb" or "none".
     c0 : float or str, default 0.3
@@ -83,6 +88,14 @@ class Study(
         The greatest number of stocks held, and the least size of a position as a fraction of the value.
     whole_shares, lot_size : optional
         Hold whole shares, or trade multiples of `lot_size` shares. Both need the portfolio's value.
+    benchmark : "equal", "holdings", mapping or pandas.Series, optional
+        Weights by ticker, an index's daily prices or returns by date, or what `read_benchmark` read.
+    tracking_error : float, optional
+        The greatest tracking error a year. It is stored as the cap "tracking-error".
+    views : str, optional
+        Views on annual returns, such as "KO > XOM by 2%; JNJ = 8% @ 70%". They need a benchmark.
+    cost : float or mapping, optional
+        The cost of trading, as a fraction of the value traded: for all stocks, or by ticker. See `Costs`.
     scenario : sequence of str, optional
         The stress tests that a `Decision` and a report show, such as "2020" or "Energy=-20%".
     alternatives : mapping, optional
@@ -103,6 +116,7 @@ class Study(
     @model_validator(mode="before")
     @classmethod
     def _default_goal(cls, given: dict[str, Any]) -> dict[str, Any]:
+        given = _without_shorthands(given)
         # With limits that are all numbers the paper's target stays the default, as released studies need.
         held, caps = given.get("holdings"), given.get("cap")
         limits = [*(caps.values() if isinstance(caps, Mapping) else ())]
@@ -226,7 +240,9 @@ class Study(
     def scenario_key(self) -> str:
         """A digest of what `scenarios` depends on, besides the market."""
         names = [*ScenarioSettings.model_fields]
-        names += ["holdings", "holdings_unit", "holdings_file"] if self.stress == "worst" else []
+        reads_holdings = self.stress == "worst" or self.benchmark == "holdings"
+        names += ["holdings", "holdings_unit", "holdings_file"] if reads_holdings else []
+        names += [*BenchmarkSettings.model_fields]
         names += ["seed"] if self.risk_sample == "simulated" else []
         starts = [measure.since for measure in self.measures if measure.since]
         return self._digest(names, (starts, cash_names(self, ()), cash_names(self, ["CASH"]), self.in_lots))
@@ -240,7 +256,32 @@ class Study(
         settings = self.with_cash_held(market)
         if self.in_lots and settings.cash_rate is None:
             settings = settings.replace(cash_rate=0.0)
-        return build_scenarios(settings, market, holdings=holdings, since=since, seed=self.seed)
+        scenarios = build_scenarios(settings, market, holdings=holdings, since=since, seed=self.seed)
+        book = self.book(market, scenarios) if self.benchmark == "holdings" else None
+        scenarios = with_benchmark(self, market, scenarios, book)
+        if not self.uses_implied_returns:
+            return scenarios
+        return with_views(self, market, scenarios, by_ticker(self.own_means, market.tickers, "own_means"))
+
+    @property
+    def uses_implied_returns(self) -> bool:
+        """Whether the expected returns start from those that the benchmark implies."""
+        return bool(self.views) or self.mean == "implied"
+
+    def uses(self, setting: str) -> bool:
+        """Whether the result depends on a setting."""
+        used = {
+            "risk_aversion": self.uses_implied_returns,
+            "holding_days": self.has_costs,
+            "mean": not self.views,
+        }
+        return used[setting] if setting in used else super().uses(setting)
+
+    def trading_costs(self, tickers: Sequence[str]) -> Costs:
+        """Return the costs of these assets, under their own tickers. The costs may cover others too."""
+        spelled = find_tickers(list(self.stock_costs), {}, tickers)
+        kept = {ticker: self.stock_costs[name] for name, ticker in spelled.items()}
+        return Costs(cost=self.cost, stock_costs=kept, holding_days=self.holding_days)
 
     def with_cash_held(self, market: Market) -> Self:
         """Return this study with a cash rate of zero if the holdings include cash and no rate is given."""
@@ -268,7 +309,8 @@ class Study(
             self.replace(stock_limits=limits).part(Mandate),
             book.weights if book else None,
             lots=lots,
-            warnings=warnings,
+            costs=self.trading_costs(scenarios.tickers),
+            warnings=(*warnings, *cost_warnings(self, market, scenarios)),
         )
 
     def lots(self, market: Market, scenarios: Scenarios, book: Book | None) -> Lots | None:
@@ -374,3 +416,15 @@ class Study(
         # A file's repr has its name and digest, but not its content.
         settings = [(name, getattr(self, name)) for name in names]
         return hashlib.sha256(repr((settings, extra)).encode()).hexdigest()
+
+
+def _without_shorthands(given: dict[str, Any]) -> dict[str, Any]:
+    """Store `tracking_error` as a cap, and a `cost` by ticker as `stock_costs`."""
+    given = dict(given)
+    if "tracking_error" in given and isinstance(caps := given.get("cap", {}), Mapping):
+        limit, name = given.pop("tracking_error"), TrackingError.name
+        others = {each: caps[each] for each in caps if each != name}
+        given["cap"] = others if limit is None else {**others, name: limit}
+    if isinstance(given.get("cost"), Mapping | pd.Series):
+        given["stock_costs"] = dict(given.pop("cost"))
+    return given

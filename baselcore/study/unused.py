@@ -3,7 +3,19 @@
 import shlex
 from collections.abc import Collection, Iterator
 
+from baselcore.market import Market
+from baselcore.market.holdings.symbols import find_tickers
+from baselcore.market.tickers import list_names
+from baselcore.model import Costs
+from baselcore.risk import Scenarios
 from baselcore.study.goal import MODELS, NO_RULE, GoalSettings
+
+# For settings outside the goal: why each may be unused, and the value that is not worth a warning.
+_OTHER_SETTINGS = {
+    "risk_aversion": ("it sets only the implied returns, which need views or --mean implied.", None),
+    "holding_days": ("there is no cost of trading to spread.", None),
+    "mean": ("views start from the benchmark's implied returns.", "implied"),
+}
 
 
 def unused_settings(goal: GoalSettings, given: Collection[str]) -> list[str]:
@@ -21,7 +33,24 @@ def setting_warnings(goal: GoalSettings, given: Collection[str]) -> Iterator[str
     for name in unused:
         if name != "rule" or "c0" not in unused:
             yield f"{flag_named(name)} was not applied: {_reason(goal, name)}"
+    for name, (reason, harmless) in _OTHER_SETTINGS.items():
+        if name in given and not goal.uses(name) and getattr(goal, name) != harmless:
+            yield f"{flag_named(name)} was not applied: {reason}"
     yield from looser_caps(goal, given)
+
+
+def cost_warnings(costs: Costs, market: Market, scenarios: Scenarios) -> tuple[str, ...]:
+    """Name the stocks that have a cost and are not in the data, and those that trade for nothing."""
+    spelled, found = find_tickers(list(costs.stock_costs), {}, market.tickers), []
+    if unknown := [name for name in costs.stock_costs if name not in spelled]:
+        found.append(
+            f"The trading cost of {list_names(unknown)} was not applied: the data has no such ticker."
+        )
+    named = set(spelled.values())
+    free = [ticker for ticker in market.tickers if ticker in scenarios.tickers and ticker not in named]
+    if costs.stock_costs and free and not costs.cost:
+        found.append(f"No cost is given for {list_names(free)}, so trading those is taken to be free.")
+    return tuple(found)
 
 
 def looser_caps(goal: GoalSettings, given: Collection[str]) -> Iterator[str]:
@@ -63,6 +92,8 @@ def _reason(goal: GoalSettings, setting: str) -> str:
         return f"{model} has no risk budget. To limit risk in any model, give --cap {goal.risk}={goal.b0:g}."
     if setting == "r0_quantile" and goal.uses("r0"):
         return "r0 sets the target return."
+    if setting == "r0_quantile" and goal.model == "min-risk":
+        return "least tracking error has no target return unless r0 gives one."
     if setting in ("risk", "risk_parameters", "r0", "r0_quantile"):
         return f"{model} does not use it."
     return "no measure in this problem takes its value from it."

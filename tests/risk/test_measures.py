@@ -5,7 +5,18 @@ import pandas as pd
 import pytest
 
 from baselcore.errors import InputError
-from baselcore.risk import FRTB, MEASURES, Basel2, Basel3, Basel25, CVaR, Scenarios, VaR, Variance
+from baselcore.risk import (
+    FRTB,
+    MEASURES,
+    Basel2,
+    Basel3,
+    Basel25,
+    CVaR,
+    Scenarios,
+    TrackingError,
+    VaR,
+    Variance,
+)
 from tests.risk import naive
 
 ALL_IN = {"A": 1.0}
@@ -67,6 +78,8 @@ def test_defaults_are_those_of_the_paper_and_the_accords():
         Basel25(0.99, 3, 3, 1),
         Basel3(0.98, 6, 1),
         FRTB(0.975, 1.5),
+        MEASURES["frtb-sa"](),
+        TrackingError(),
     ]
     assert "2012 proposal" in Basel3.label
     assert all(each.leaves_out for each in MEASURES.values() if each.is_rule)
@@ -100,7 +113,7 @@ def test_every_measure_agrees_with_its_definition(seed):
         assert measure.on(scenarios).contributions(weights).sum() == pytest.approx(value, rel=1e-9), measure
 
 
-@pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.parametrize("name", [name for name in MEASURES if name != "tracking-error"])
 def test_a_contribution_is_the_weight_times_the_slope(name):
     scenarios = Scenarios.from_returns(naive.random_returns(), window=100, windows=10)
     formula, weights = MEASURES[name]().on(scenarios), np.array([0.5, -0.2, 0.3, 0.4])

@@ -10,11 +10,13 @@ from baselcore.dashboard import state
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
-from baselcore.risk import MEASURES, Measure
+from baselcore.risk import MEASURES, Measure, TrackingError
 from baselcore.study import Study
 from baselcore.study.goal import NO_RULE
 from baselcore.study.naming import parse_measure, write_measure
 from baselcore.study.unused import looser_caps, unused_settings
+
+_FIRST_TRACKING_ERROR = 0.05  # Equal weights may have no tracking error, which would leave no choice.
 
 
 def adder(study: Study) -> None:
@@ -95,7 +97,8 @@ def _add(name: str | None) -> None:
         study = state.study().replace(cap={**state.study().cap, name: 0.0})
         scenarios = state.scenarios(study)
         equal = study.cap_measure(name).value(scenarios, scenarios.is_stock / scenarios.is_stock.sum())
-        state.adopt(study.with_value(name, float(f"{equal:.3g}")))
+        start = max(equal, _FIRST_TRACKING_ERROR) if name == TrackingError.name else equal
+        state.adopt(study.with_value(name, float(f"{start:.3g}")))
 
 
 def _remove(name: str) -> None:

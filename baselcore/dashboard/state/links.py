@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from baselcore.errors import InputError
 from baselcore.market import Files
+from baselcore.market.benchmark_file import IndexPrices
 from baselcore.study import Study
 
 # Proxies commonly refuse a request line above 8,000 characters.
@@ -16,7 +17,7 @@ UNLINKED = "unlinked"
 
 def to_query(study: Study) -> dict[str, str]:
     """Return the query that restores a study. If no link can carry the study, the query only says so."""
-    if isinstance(study.source, Files):
+    if isinstance(study.source, Files) or isinstance(study.benchmark, IndexPrices):
         return {UNLINKED: "files"}
     names = study.without_defaults().model_fields_set
     settings = study.model_dump(mode="json", include=names)
@@ -89,6 +90,8 @@ def _from_text(name: str, text: str) -> Any:
     except (ValueError, RecursionError):
         title = Study.model_fields[name].title
         raise InputError(f"{title} is cut short or garbled. Ask for the link again.") from None
+    if name == "benchmark" and isinstance(value, dict) and isinstance(value.get("source"), dict):
+        raise InputError("A link cannot carry files. Upload the index on the Mandate page.")
     if name == "source" and isinstance(value, dict) and value.get("kind") == "files":
         raise InputError("A link cannot carry files. Upload them on the Data page.")
     return value

@@ -117,7 +117,8 @@ def _browser_secrets() -> list[str]:
 
 def _keep(user: Session) -> bool:
     draft = user.draft and replace(user.draft, basis=user.study.source, earlier={})
-    sources = [each for each in (user.study.source, draft and draft.files) if isinstance(each, Files)]
+    index = getattr(user.study.benchmark, "source", None)
+    sources = [each for each in (user.study.source, index, draft and draft.files) if isinstance(each, Files)]
     sizes: dict[Hashable, int] = {
         id(f.content): len(f.content or b"") for each in sources for f in each.files
     }

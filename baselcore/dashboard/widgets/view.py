@@ -14,7 +14,7 @@ from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import controls
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
-from baselcore.model import Conflict, Mandate, Solution, Status
+from baselcore.model import Conflict, Costs, Mandate, Solution, Status
 from baselcore.reports.tables import to_csv
 from baselcore.risk import Measure
 from baselcore.risk.rules import DISCLAIMER
@@ -190,14 +190,20 @@ def error(fault: InputError, key: str = "remedy") -> None:
         if fault.remedy and fault.remedy.keys() <= fields.keys():
             label = escape(" and ".join(_in_words(*change) for change in fault.remedy.items()))
             st.button(label, key=key, type="primary", on_click=state.update, kwargs=fault.remedy, wrap=True)
-        if fault.setting in {*Mandate.model_fields, *HoldingSettings.model_fields, "cash_rate"}:
+        if fault.setting in {
+            *Mandate.model_fields,
+            *HoldingSettings.model_fields,
+            *Costs.model_fields,
+            "cash_rate",
+            "benchmark",
+        }:
             page_link("mandate", "Change it on the Mandate page")
         elif fault.setting not in fields or fault.setting in _DATA_SETTINGS:
             page_link("data", "Go to the Data page")
 
 
 _FOLDED_SETTINGS = ("as_of", "stress", "window", "windows")
-_DATA_SETTINGS = {*DataSettings.model_fields, *ScenarioSettings.model_fields}
+_DATA_SETTINGS = {*DataSettings.model_fields, *ScenarioSettings.model_fields, "views", "risk_aversion"}
 
 
 def _in_words(name: str, value: Any) -> str:

@@ -8,11 +8,25 @@ import numpy as np
 from scipy import sparse
 
 from baselcore.model import Problem
-from baselcore.risk import FRTB, FRTBSA, Array, Basel2, Basel3, Basel25, CVaR, Measure, VaR, Variance, Windows
+from baselcore.risk import (
+    FRTB,
+    FRTBSA,
+    Array,
+    Basel2,
+    Basel3,
+    Basel25,
+    CVaR,
+    Measure,
+    TrackingError,
+    VaR,
+    Variance,
+    Windows,
+)
 from baselcore.solvers.reference import tails
 from baselcore.solvers.reference.formulation import built_in_class, no_formulation, own_expression
 from baselcore.solvers.reference.routes import Route
 from baselcore.solvers.reference.standardised import standardised_capital
+from baselcore.units import TRADING_DAYS
 
 
 class Expressions:
@@ -40,6 +54,8 @@ class Expressions:
         match measure:
             case Variance() if kind is Variance:
                 return self.unit * self.variance()
+            case TrackingError() if kind is TrackingError:
+                return self._tracking_error()
             case VaR(alpha) if kind is VaR:
                 return self._var(scenarios.sample, alpha)[0]
             case CVaR(alpha) if kind is CVaR:
@@ -80,6 +96,21 @@ class Expressions:
 
     def deviation(self) -> cp.Expression:
         return cp.norm(self._factor() @ self.weights)
+
+    def beta(self) -> cp.Expression:
+        """The slope of the least-squares line of the portfolio's returns on the benchmark's."""
+        return np.polyfit(self._benchmark(), self.problem.scenarios.sample.returns, 1)[0] @ self.weights
+
+    def _tracking_error(self) -> cp.Expression:
+        """√252 |F(u, -1)|, where F'F is the covariance of the assets and the benchmark together."""
+        returns = np.column_stack([self.problem.scenarios.sample.returns, self._benchmark()]) / self.unit
+        centred = (returns - returns.mean(axis=0)) / math.sqrt(len(returns))
+        factor = np.asarray(np.linalg.qr(centred, mode="r"))
+        return math.sqrt(TRADING_DAYS) * cp.norm(factor[:, :-1] @ self.weights - factor[:, -1])
+
+    def _benchmark(self) -> Array:
+        """The benchmark's return on each day of the risk sample."""
+        return self.problem.scenarios.require_benchmark("This problem").returns
 
     def binaries_at(self, weights: Array) -> dict[cp.Variable, Array]:
         """Return the values of the binaries that mark a portfolio's exceedances."""

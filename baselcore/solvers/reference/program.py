@@ -75,7 +75,19 @@ class FullProgram:
         if isinstance(term, Turnover):
             return cp.norm1(self.weights - problem.held), 1.0
         size = problem.least_size(term)
-        return (-problem.scenarios.mean / size) @ self.weights, size
+        return -self._net_return(size), size
+
+    def _net_return(self, size: float) -> cp.Expression:
+        """The expected daily return less the cost of trading for each day held, divided by `size`."""
+        problem, costs, scenarios = self.problem, self.problem.costs, self.problem.scenarios
+        gross = (scenarios.mean / size) @ self.weights
+        if not costs.has_costs:
+            return gross
+        rates = scenarios.is_stock * np.array(
+            [costs.stock_costs.get(t, costs.cost) for t in scenarios.tickers]
+        )
+        trades = self.weights if problem.held is None else self.weights - problem.held
+        return gross - (rates / costs.holding_days / size) @ cp.abs(trades)
 
     def _row(self, limit: Limit) -> tuple[cp.Constraint, float] | None:
         """A limit's row, and how far its right-hand side moves for each unit of the bound.
@@ -91,7 +103,9 @@ class FullProgram:
                 scale = unit if built_in_class(limit.measure) else limit.size
                 usage = self.expressions.of(limit.measure) * (unit / scale)
             case Kind.RETURN:
-                usage, scale = (problem.scenarios.mean / limit.size) @ weights, limit.size
+                usage, scale = self._net_return(limit.size), limit.size
+            case Kind.MIN_BETA | Kind.MAX_BETA:
+                usage, scale = self.expressions.beta(), 1.0
             case Kind.SECTOR_MIN | Kind.SECTOR_MAX:
                 usage, scale = problem.sector_members[limit.name] @ weights, 1.0
             case Kind.GROSS:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import cvxpy as cp
 
 from baselcore.model import Problem
-from baselcore.risk import FRTBSA
+from baselcore.risk import FRTBSA, TrackingError
 from baselcore.solvers.reference.formulation import built_in_class, is_variance
 
 _HIGHS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
@@ -55,7 +55,9 @@ class Route:
 def routes_for(problem: Problem) -> tuple[Route, ...]:
     """The routes that can solve a convex problem, with the fastest at the paper's scale first."""
     cones = Route("Clarabel QDLDL"), Route("Clarabel faer")
-    has_own_cones = any(built_in_class(measure) in (None, FRTBSA) for measure in problem.formulas)
+    has_own_cones = any(
+        built_in_class(measure) in (None, FRTBSA, TrackingError) for measure in problem.formulas
+    )
     if has_own_cones or any(is_variance(cap.measure) for cap in problem.caps):
         return cones
     if any(is_variance(term) for _, term in problem.minimize.summands):

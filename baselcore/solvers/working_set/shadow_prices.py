@@ -39,7 +39,10 @@ def directional_derivatives(form: StandardForm, weights: Array, duals: Duals, di
     def slope(limit: Limit) -> Array:
         if limit.kind in (Kind.GROSS, Kind.TURNOVER):
             return away_from(problem.held if limit.kind is Kind.TURNOVER else 0.0)
-        return direction * region.by_stock(limit)
+        costs = (
+            problem.daily_cost_rates * away_from(problem.traded_from) if limit.kind is Kind.RETURN else 0.0
+        )
+        return direction * region.by_stock(limit) - costs
 
     slopes = direction * (duals.gradient + duals.region[0]) + duals.gross_gradient * away_from(0.0)
     multipliers = [

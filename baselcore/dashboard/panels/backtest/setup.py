@@ -13,6 +13,7 @@ from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.market.tickers import list_names
+from baselcore.risk import TrackingError
 from baselcore.study.goal import NO_RULE, measure_names
 
 _KEY = "walk"
@@ -67,6 +68,7 @@ def _change(**changes: object) -> None:
 def _other_models() -> None:
     study, chosen = state.study(), _settings().compare
     risks, rules = measure_names("risk"), measure_names("rule")
+    risks = [risk for risk in risks if study.benchmark or risk != TrackingError.name]
     offered = [f"{risk}:{rule}" for risk in risks for rule in rules if rule == NO_RULE or risk not in rules]
     offered += risks if study.model == "max-return" else []
     names = {model: model_name(variant(study, model)) for model in offered}

@@ -1,4 +1,4 @@
-"""The user's views: expected returns, and the days that risk is measured over."""
+"""The expected returns, and the days that risk is measured over."""
 
 import pandas as pd
 import streamlit as st
@@ -19,6 +19,7 @@ _MEANS = {
     "paper": "The paper's: over all normal and stressed windows",
     "trailing": "Trailing: over the newest window",
     "shrunk": "Shrunk: trailing, pulled towards the average",
+    "implied": "Implied: by the benchmark",
 }
 _SAMPLES = {
     "windows": "The paper's: every day in some window",
@@ -32,7 +33,7 @@ _UPLOADER = "data.means_file"
 def means() -> None:
     inputs, results = st.columns([2, 3], gap="large")
     with inputs:
-        controls.setting("mean", format_func=_MEANS.get)
+        controls.setting("mean", format_func=_MEANS.get, disabled=bool(state.study().views))
         controls.setting("own_means", label="My own figures, a year", placeholder="KO, 6.5%\nXOM, 8%")
         st.file_uploader(
             "Or upload tickers and figures",
@@ -58,7 +59,9 @@ def _take_upload() -> None:
 
 def _means_table(scenarios: Scenarios) -> pd.DataFrame:
     plain = state.scenarios(
-        state.study().replace(mean="paper", own_means={}, cash_rate=None, risk_sample="windows")
+        state.study().replace(
+            mean="paper", own_means={}, views="", benchmark=None, cash_rate=None, risk_sample="windows"
+        )
     )
     estimates = {"The paper's": plain.mean, "Trailing": trailing_mean(plain), "Shrunk": shrunk_mean(plain)}
     in_use = pd.Series(scenarios.mean, scenarios.tickers, name="In use")
