@@ -60,6 +60,7 @@ def return_against_risk(
     for layer, curve in enumerate(frontier.curves):
         figure.add_trace(_line(curve, [point.risk * unit.scale for point in curve.points], layer, unit))
     _mark_ends(figure, frontier.curves)
+    _mark_best_on_capital(figure, frontier, [mark.risk * unit.scale for mark in frontier.best_on_capital])
     if current:
         figure.add_trace(_marker("Current", current[0] * unit.scale, current[1], "star", 13))
     if chosen:
@@ -69,6 +70,7 @@ def return_against_risk(
         spots = [(point.risk, point.expected_return) for point in _in_focus(frontier)] + [current] * bool(
             current
         )
+        spots += [(mark.risk, mark.expected_return) for mark in frontier.best_on_capital]
         risks, returns = ([spot[axis] for spot in spots if spot] for axis in (0, 1))
         figure.update_layout(xaxis_range=_padded(risks, unit, 0.25), yaxis_range=_padded(returns, _RETURN))
     return figure
@@ -121,8 +123,12 @@ def return_against_capital(frontier: Frontier, *, zoom: bool = False) -> go.Figu
             annotation={"text": f"Limit {_CAPITAL.show(limit)}"},
             annotation_position="bottom right",
         )
+    marks = frontier.best_on_capital
+    _mark_best_on_capital(figure, frontier, [mark.capital * _CAPITAL.scale for mark in marks])
     if zoom and (used := [point.capital for point in _in_focus(frontier) if point.capital is not None]):
+        used += [mark.capital for mark in marks]
         returns = [point.expected_return for point in _in_focus(frontier)]
+        returns += [mark.expected_return for mark in marks]
         figure.update_layout(xaxis_range=_padded(used, _CAPITAL, 0.6), yaxis_range=_padded(returns, _RETURN))
     return figure
 
@@ -245,6 +251,25 @@ def _mark_ends(figure: go.Figure, curves: Sequence[Curve]) -> None:
             layer="below",
             annotation={"text": f"{curve.label} ends at {_RETURN.show(top)}", "font_size": 12},
             annotation_position=("top left", "bottom right", "top right")[turn % 3],
+        )
+
+
+def _mark_best_on_capital(figure: go.Figure, frontier: Frontier, x: Sequence[float]) -> None:
+    if marks := frontier.best_on_capital:
+        figure.add_scatter(
+            x=x,
+            y=[mark.expected_return * _RETURN.scale for mark in marks],
+            name="Best return on capital",
+            mode="markers",
+            marker={
+                "symbol": "triangle-up-open",
+                "size": 17,
+                "color": [colour(mark.rule.name) for mark in marks],
+                "line": {"width": 2},
+            },
+            unselected={"marker": {"opacity": 1}},
+            hoverinfo="skip",  # or it would take the click that is meant for the point beneath it
+            legendrank=1004,
         )
 
 

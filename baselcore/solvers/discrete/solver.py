@@ -88,6 +88,7 @@ class DiscreteSolver(DefaultSolver):
         work = _WORK * self.effort * (1.0 if warm is None else _WARM_START_EFFORT)
         has_lots, rng = problem.lots is not None, np.random.default_rng(options.seed)
         gap = _GAP_OF_LOTS if has_lots and not options.thorough else _GAP
+        gap = gap if options.gap is None else max(options.gap, _GAP)
         chooses_stocks = bool(problem.mandate.max_stocks or problem.mandate.min_position)
 
         def round_best(before: Subproblem | None = None) -> None:
@@ -114,7 +115,8 @@ class DiscreteSolver(DefaultSolver):
             selections.improve(entrants=40, leavers=6, work=work)
             selections.polish()
             round_best(before)
-        tree.search(math.inf if options.thorough else work, gap)
+        is_open_ended = (options.thorough or options.gap is not None) and self.control.remaining < math.inf
+        tree.search(math.inf if is_open_ended else work, gap)
 
 
 def _shadow_prices(subproblems: Subproblems, selections: SelectionSearch) -> dict[Limit, float]:

@@ -16,6 +16,7 @@ from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.working_set.solver import Candidate, WorkingSetSolver
 
 _SETUP_WORK = 1.0  # what building a subproblem costs, in the units of `MasterProblem.work`
+_SETUP_WORK_PER_ASSET = 0.004
 _FULL_SOLVE_WORK = 10.0  # what `solve_fully` costs
 _UNPROVED_WORK = 100.0  # and what it costs with VaR if it spends all of `_VAR_EFFORT`
 _VAR_EFFORT = 0.1
@@ -79,7 +80,7 @@ class Subproblems:
 
     def form_within(self, lower: Array, upper: Array) -> StandardForm | None:
         """Return the relaxation within these bounds, or None if no weights meet its linear limits."""
-        self.work += _SETUP_WORK
+        self.work += _SETUP_WORK + len(lower) * _SETUP_WORK_PER_ASSET
         if (lower > upper).any() or upper.sum() < 1 - TOLERANCE:
             return None
         region = self.form.region.within(self.relaxation.within(lower, upper))

@@ -14,7 +14,8 @@ from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.model import Problem, Solution, Status, Stop
 from baselcore.solvers import SolverOptions
-from baselcore.solvers.options import MIP_SECONDS
+from baselcore.solvers.options import MIP_SECONDS, SolverName
+from baselcore.solvers.support import unsupported
 from baselcore.units import Unit, show_seconds
 
 _LONGER = "longer search"
@@ -23,7 +24,10 @@ _LONGER = "longer search"
 def other_solver(problem: Problem, solution: Solution) -> None:
     """A button that runs cvxpy, or `adm` if the answer is cvxpy's, and shows both answers."""
     study = state.study()
-    other = "adm" if study.solver == "cvxpy" else "cvxpy"
+    other: SolverName = "adm" if study.solver == "cvxpy" else "cvxpy"
+    if reason := unsupported(problem, SolverOptions(solver=other)):
+        st.caption(reason)
+        return
     job = running.run(
         "check",
         state.key(),
@@ -41,7 +45,7 @@ def other_solver(problem: Problem, solution: Solution) -> None:
 def longer_search(problem: Problem, solution: Solution) -> None:
     """Where a quick search proved nothing, a button that searches longer, and one that takes its answer."""
     study = state.study()
-    if study.solver != "adm" or study.thorough or problem.convex:
+    if study.solver != "adm" or study.thorough or (problem.convex and not problem.discrete):
         return
     if solution.status not in (Status.FEASIBLE, Status.NOT_FOUND):
         return

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from baselcore.charts.portfolio import trades_chart
-from baselcore.dashboard.panels.portfolio import answer, checks, composition, result, tables, today
+from baselcore.dashboard.panels.portfolio import answer, checks, composition, orders, result, tables, today
 from baselcore.dashboard.widgets import static_table, view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.decision import Decision, wording
@@ -31,6 +31,7 @@ def draw(decision: Decision) -> None:
         today.draw(decision, f"{reason} Give a lower limit above to see what to trade.")
     else:
         _against_today(decision)
+    orders.draw(decision)
     if result.is_current(decision):
         view.section("Check the answer", "cvxpy solves the full program, and shares no maths with the ADM.")
         checks.other_solver(problem, solution)
