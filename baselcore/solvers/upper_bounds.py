@@ -17,9 +17,9 @@ from baselcore.risk import Array
 from baselcore.solvers.control import Control, SolverResult
 from baselcore.solvers.standard_form import StandardForm
 
-# A round usually gains a digit or more. With VaR each round is a search, so there are fewer.
+# A round usually gains a digit or more. With VaR or few names each round is a search, so there are fewer.
 _ROUNDS = 12
-_ROUNDS_WITH_VAR = 2
+_SEARCH_ROUNDS = 2
 
 
 def solve_with_upper_bounds(
@@ -47,7 +47,7 @@ def solve_with_upper_bounds(
     results = [solved(margins)]
     # The holdings come first, so that a book that already meets its caps is known to.
     waiting = [] if problem.held is None else [problem.held]
-    for _ in range(_ROUNDS if problem.convex else _ROUNDS_WITH_VAR):
+    for _ in range(_ROUNDS if problem.convex and not problem.discrete else _SEARCH_ROUNDS):
         last = results[-1].weights
         if control.stopped or last is None or _has_room(problem, margins, bounded, last):
             break
