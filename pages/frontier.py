@@ -10,12 +10,18 @@ from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
 view.title("Frontier", "What does the capital limit cost at each level of return?")
-answer = st.container()
+# The controls stand below the chart but are drawn first, so that they work whatever becomes of the curves.
+answer, chart, cards = st.container(), st.container(), st.container()
+curves.option_controls()
 options = curves.options()
-current = curves.current_portfolio()
-explorer = partial(curves.explorer, current=current, zoom=options.zoom)
-if result := curves.trace(options.points, live=explorer):
+with chart:
+    current = curves.current_portfolio()
+    explorer = partial(curves.explorer, current=current, zoom=options.zoom)
+    if result := curves.trace(options.points, live=explorer):
+        explorer(result)
+if result:
     with answer:
         curves.headline(result)
-    explorer(result)
+    with cards:
+        curves.cards(result)
     curves.details(result, current, options.zoom)

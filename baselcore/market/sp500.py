@@ -27,6 +27,30 @@ SECTORS = (
 UNKNOWN_SECTOR = "Other"
 # When a member lists two sectors, the one with the lower rank here is its GICS sector. The default is 0.
 _SECTOR_RANKS = {"Financials": 1, "Utilities": 1, "Industrials": 2, "Energy": 3}
+# Brands, former names and spellings that people search for, and that the listed name does not contain.
+_OTHER_NAMES = {
+    "AMD": "Advanced Micro Devices",
+    "ADP": "Automatic Data Processing",
+    "BKNG": "Priceline",
+    "EL": "Estee Lauder",
+    "ELV": "Anthem",
+    "GE": "General Electric",
+    "GEN": "Norton, Symantec",
+    "GOOG": "Google",
+    "GOOGL": "Google",
+    "HPQ": "Hewlett-Packard",
+    "IBM": "International Business Machines",
+    "JPM": "JP Morgan",
+    "KO": "Coca Cola, Coke",
+    "MCD": "McDonalds",
+    "META": "Facebook, Instagram",
+    "PG": "P&G",
+    "RTX": "Raytheon",
+    "TPR": "Coach",
+    "XOM": "Exxon Mobil",
+    "XYZ": "Square",
+    "YUM": "KFC, Taco Bell",
+}
 SURVIVORS = (
     "Today's S&P 500 members are survivors: the firms that failed or shrank are missing, so their history "
     "overstates returns and understates risk."
@@ -40,6 +64,12 @@ class Member:
     symbol: str
     name: str
     sector: str
+
+    @property
+    def search_label(self) -> str:
+        """The symbol and the name, with any other name that the company is known by."""
+        other = _OTHER_NAMES.get(self.symbol)
+        return f"{self.symbol} · {self.name}" + (f" ({other})" if other else "")
 
 
 @cache

@@ -10,11 +10,36 @@ from baselcore.errors import InputError
 from baselcore.market import Files
 from baselcore.study.storage import dump_study, load_study
 
+# Only the browser can write to the clipboard. Its clipboard API needs HTTPS or localhost, so a plain HTTP
+# server falls back on the older command, and then on asking the user.
+_COPY_BUTTON = """
+<button id="copy-link" type="button" aria-live="polite" style="font: inherit; color: inherit; cursor: pointer;
+  background: none; border: 1px solid rgba(138, 144, 153, 0.5); border-radius: 6px; padding: 6px 12px"
+>Copy the link</button>
+<script>
+document.getElementById("copy-link").onclick = async ({currentTarget: button}) => {
+  const copyBySelection = () => {
+    const box = Object.assign(document.createElement("textarea"), {value: location.href});
+    button.after(box);
+    box.select();
+    const isCopied = document.execCommand("copy");
+    box.remove();
+    return isCopied;
+  };
+  const attempt = navigator.clipboard?.writeText(location.href).then(() => true, copyBySelection);
+  const isCopied = await (attempt ?? copyBySelection());
+  button.textContent = isCopied ? "Copied" : "Blocked: copy the address bar";
+  setTimeout(() => { button.textContent = "Copy the link"; }, 3000);
+};
+</script>
+"""
+
 
 def draw() -> None:
     study, bundle = state.study(), True
     if links.is_linkable(study):
-        st.caption("The address bar holds these settings, with any holdings. Copy it to share them.")
+        st.caption("The page's address holds these settings, with any holdings.")
+        st.html(_COPY_BUTTON, unsafe_allow_javascript=True)
     else:
         st.caption(
             "A link cannot carry uploaded files or very long settings. The server keeps them for this "

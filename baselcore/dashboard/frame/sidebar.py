@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import Any
 
 import streamlit as st
 
@@ -17,6 +18,7 @@ from baselcore.study.data import DataSettings
 from baselcore.study.goal import shared_parameters
 from baselcore.study.solver import SolverSettings
 
+_HEADLINE_PARAMETERS = ("rule_alpha", "k", "ell", "m_c")
 _AUTOMATIC = {"r0": "Set the target by quantile", "b0": "Budget for equal weights' risk"}
 
 
@@ -30,6 +32,8 @@ def draw() -> Callable[[], None]:
         controls.field(state.study, "model", _change_model, "model")
         _settings(study, ("risk", "alpha", "rule"))
         steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
+        with st.container(key="parameters", horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            _settings(study, _HEADLINE_PARAMETERS, width=132)
         with st.container(key="caps", gap="xsmall"):
             for name in study.cap:
                 steps.append(sliders.draw(name, problem))
@@ -55,8 +59,9 @@ def draw() -> Callable[[], None]:
 
 
 def _folded(study: Study, problem: Problem | None) -> None:
+    unfolded = ("alpha", *_HEADLINE_PARAMETERS)
     with st.expander("Rule and target", key="fold.rule"):
-        _settings(study, [*(name for name in shared_parameters() if name != "alpha"), "r0_quantile"])
+        _settings(study, [*(name for name in shared_parameters() if name not in unfolded), "r0_quantile"])
         for name, words in _AUTOMATIC.items():
             if study.uses(name):
                 unset = getattr(study, name) is None
@@ -71,10 +76,10 @@ def _folded(study: Study, problem: Problem | None) -> None:
         saving.draw()
 
 
-def _settings(study: Study, names: Iterable[str]) -> None:
+def _settings(study: Study, names: Iterable[str], **options: Any) -> None:
     in_force = study.parameters_in_force()
     for name in filter(study.uses, names):
-        controls.setting(name, name, default=in_force.get(name))
+        controls.setting(name, name, default=in_force.get(name), **options)
 
 
 def _summary(study: Study, problem: Problem | None) -> str:

@@ -55,7 +55,9 @@ def problem(of: Study | None = None) -> Problem:
 def key(*extra: object, of: Study | None = None) -> str:
     """Return a cache key: a digest of the data, the settings in use, and the `repr` of `extra`."""
     chosen = of or study()
-    return _digest(market(chosen).digest, chosen.key, extra)
+    # A rerun asks for the key many times. The cache holds the study, so that its id cannot be used again.
+    _, settings = session.remember("study key", id(chosen), lambda: (chosen, chosen.key), keep=4)
+    return _digest(market(chosen).digest, settings, extra)
 
 
 def _source_key(chosen: Study) -> str:

@@ -38,7 +38,7 @@ def draw() -> None:
 
 @cache
 def _names() -> dict[str, str]:
-    return {member.symbol: f"{member.symbol} · {member.name}" for member in sp500.members()}
+    return {member.symbol: member.search_label for member in sp500.members()}
 
 
 def _picker() -> None:

@@ -34,7 +34,7 @@ from baselcore.units import Unit
 Current = tuple[float, float] | None
 """The current portfolio's risk and expected return."""
 
-_CHART = "frontier.chart"
+_CHART, _OPTIONS = "frontier.chart", "frontier.options"
 _RETURN = Unit.ANNUAL_RETURN
 
 
@@ -48,7 +48,12 @@ class FrontierOptions(Settings):
 
 
 def options() -> FrontierOptions:
-    """The page's own controls, and any that the curves need but the sidebar hides for this model."""
+    """Return the page's own settings."""
+    return controls.kept(_OPTIONS, FrontierOptions())
+
+
+def option_controls() -> None:
+    """Draw the page's own controls, and any that the curves need but the sidebar hides for this model."""
     study = state.study()
     if _has_no_limit(study):
         st.info("No capital limit is in force, so there is one curve. Add a cap on a rule in the sidebar.")
@@ -58,8 +63,8 @@ def options() -> FrontierOptions:
         if not under_rule(study).uses("c0") and not _has_no_limit(study):
             controls.setting("c0", label=f"Capital limit to compare with, {Unit.PORTFOLIO}", width=300)
         with st.container(width=170):
-            controls.kept("frontier.options", FrontierOptions(), ["points"])
-        return controls.kept("frontier.options", FrontierOptions(), ["zoom"])
+            controls.kept(_OPTIONS, FrontierOptions(), ["points"])
+        controls.kept(_OPTIONS, FrontierOptions(), ["zoom"])
 
 
 def current_portfolio() -> Current:
@@ -98,16 +103,7 @@ def headline(result: Frontier) -> None:
     lead = max(
         result.curves, key=lambda curve: (curve.name == own != NO_RULE, curve.cut_short, curve.cap is None)
     )
-    stats = [
-        view.Stat(
-            curve.label,
-            _RETURN.show(curve.points[-1].expected_return) if curve.points else "No portfolio",
-            "greatest return" + ", set by the cap" * curve.cut_short if curve.points else "",
-            describe_curve(curve),
-        )
-        for curve in result.curves
-    ]
-    view.headline(describe_curve(lead), stats)
+    view.headline(describe_curve(lead))
     view.warnings(
         [*result.notes, *(text for text in describe_failures(result) if text != describe_curve(lead))]
     )
@@ -117,6 +113,22 @@ def headline(result: Frontier) -> None:
         name = limit.label if lead.others else "capital limit"
         label = escape(f"Set the {name} to {limit.unit.show(conflict.workable)}")
         st.button(label, f"frontier.resolve.{number}", type="primary", on_click=_resolve, args=(conflict,))
+
+
+def cards(result: Frontier) -> None:
+    """Draw the maximum return of each finished curve."""
+    if result.done < 1:
+        return
+    stats = [
+        view.Stat(
+            curve.label,
+            _RETURN.show(curve.points[-1].expected_return) if curve.points else "No portfolio",
+            "max return" + ", set by the cap" * curve.cut_short if curve.points else "",
+            describe_curve(curve),
+        )
+        for curve in result.curves
+    ]
+    view.figures(stats)
 
 
 def _resolve(conflict: Conflict) -> None:

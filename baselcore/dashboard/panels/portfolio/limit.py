@@ -7,6 +7,7 @@ import streamlit as st
 
 from baselcore.dashboard import state
 from baselcore.dashboard.panels.portfolio import intake
+from baselcore.dashboard.widgets import controls
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
@@ -26,11 +27,19 @@ def draw() -> None:
     note = f"The most capital that {study.capped[name].label} may charge, such as {_FORMS}."
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{escape(study.title(name))}**", help=escape(note), width="content")
-        options = {"label_visibility": "collapsed", "placeholder": _FORMS, "width": 190}
+        options = {
+            "label_visibility": "collapsed",
+            "placeholder": _FORMS,
+            "width": 170,
+            "keep_rejected": True,
+        }
         bind(st.text_input, "Capital limit", shown, partial(_set, name), "limit.text", **options)
         for cut in _CUTS if study.holdings else ():
             text = f"{cut}% below today"
             st.button(text, f"limit.cut.{cut}", on_click=_cut, args=(name, text), disabled=stated == text)
+        if study.holdings and study.holdings_unit == "weights":
+            with st.popover("Value", type="tertiary", help="Give the portfolio's value, to see money."):
+                controls.setting("portfolio_value", step=100_000.0, format="%.0f", width=220)
 
 
 def _setting(study: Study) -> str | None:

@@ -25,14 +25,13 @@ _SHOCKS_HELP = (
 
 def draw(decision: Decision) -> None:
     """Draw the results, the controls that add and remove scenarios, and the positions behind one."""
-    results, controls = st.container(), st.container()
-    with controls:
-        _controls(decision)
+    # The controls are drawn first, so that a scenario that no longer fits the data can be removed.
+    results = st.container()
+    _controls(decision)
     with results:
         tests = decision.stress_tests() if decision.portfolios else []
         _results(decision, tests)
     if tests:
-        view.chart(scenarios_chart(tests), "scenarios", "Profit or loss in each scenario")
         _positions(tests)
 
 
@@ -45,6 +44,9 @@ def _results(decision: Decision, tests: list[StressTest]) -> None:
     view.warnings(blocks.scenario_notes(tests))
     if absent := [name for name in EPISODES if name not in covered_episodes(decision.market)]:
         st.caption(escape(f"The data does not cover {list_names(absent)}."))
+    if tests:
+        figure = scenarios_chart(tests).update_layout(height=100 + 40 * max(len(tests), 2))
+        view.chart(figure, "scenarios", "Profit or loss in each scenario")
 
 
 def _worst(decision: Decision, tests: list[StressTest]) -> str:
