@@ -173,6 +173,10 @@ class Tab:
         expect(self.main.locator("h1").first).to_contain_text(title)
         return self.idle()
 
+    def open_tab(self, name):
+        self.main.get_by_role("tab", name=name, exact=True).click()
+        return self.idle()
+
     def click(self, label):
         self.page.get_by_role("button", name=label).filter(visible=True).first.click()
         return self.idle()
