@@ -25,6 +25,8 @@ def adopt(new: Study) -> None:
     given = {name: getattr(new, name) for name in new.model_fields_set - in_force(new).keys()}
     if user.study.holdings and not new.holdings:
         given = _without_references_to_holdings(given)
+        if user.study.holdings_file:
+            given.pop("holdings_unit", None)  # It was the file's unit.
     if not new.holdings:
         chosen = _for_stocks(given)
     elif new.holdings == user.study.holdings:

@@ -75,8 +75,8 @@ def test_five_actions_lead_from_a_brokers_export_to_the_report(visit, tmp_path):
     first_page = report[: report.index("Inputs")]
     assert all(f"{figure / value:.2%}" in first_page for figure in (*both, *losses))
 
-    tab.open_tab("My own trade").choose("own_trade.balance", "Cash").type("own_trade.AMD.amount", 100_000)
-    mine = held.where(held.index != "AMD", 100_000)
+    tab.open_tab("My own trade").choose("own_trade.balance", "Cash").type("own_trade.XOM.amount", 100_000)
+    mine = held.where(held.index != "XOM", 100_000)
     assert row_of(tab, "Figures", "Capital in money")[1] == pytest.approx(capital(mine), abs=1)
     tab.click("Keep as an alternative").open_tab("Alternatives").click("Keep as an alternative")
     tab.switch("Mandate").switch("Portfolio")
