@@ -83,6 +83,9 @@ def _charts(report: Contents, problem: Problem) -> dict[str, dict[str, go.Figure
     }
     if "Trades" in tables:
         charts["Trades"] = {"Largest trades": portfolio.trades_chart(tables["Trades"]["trade"])}
+    if "active_weight" in tables.get("Active weights", ()):
+        active = tables["Active weights"]["active_weight"]
+        charts["Active weights"] = {"Largest overweights and underweights": portfolio.active_chart(active)}
     if charge := report.charge:
         charts["Capital by part"] = {
             f"Use of {charge.rule.label} capital": capital.usage_chart(
