@@ -5,7 +5,7 @@ import streamlit as st
 from baselcore.dashboard import router, state
 from baselcore.dashboard.jobs import solving
 from baselcore.dashboard.panels.mandate import benchmark, costs, holdings, limits, trading
-from baselcore.dashboard.panels.portfolio import answer, result, tables
+from baselcore.dashboard.panels.portfolio import active, answer, result, tables
 from baselcore.dashboard.widgets import view
 
 router.guard(__file__)
@@ -35,8 +35,8 @@ with outcome, view.guarded("mandate.remedy"):
     answer.headline(problem, solution, figures)
     answer.binding(figures)
 
-if problem is not None and figures is not None and problem.scenarios.benchmark:
-    benchmark.comparison(problem.scenarios, figures)
+if problem is not None and figures is not None:
+    active.draw(problem.scenarios, figures.weights)
 if problem is not None and problem.held is not None:
     view.section("The holdings as they stand")
     with view.guarded("standing.remedy"):

@@ -66,6 +66,7 @@ def cautions(problem: Problem, weights: Array | None = None) -> tuple[str, ...]:
             "earlier returns. An earlier period may be worse."
         )
     found += [kept_note(ticker, days) for ticker, days in scenarios.zero_runs.items() if ticker in tickers]
+    found += scenarios.benchmark.warnings if scenarios.benchmark else ()
     return (*found, *scenarios.warnings)
 
 

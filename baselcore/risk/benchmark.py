@@ -22,6 +22,7 @@ class Benchmark:
 
     `returns` has its return on each day of `sample`. A portfolio has `weights`, in the order of the assets,
     and any part that they leave out is cash. An index has its own daily returns by date in `index`.
+    `notes` say what was left out of the benchmark, or of the views that start from it.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Benchmark:
     returns: Array
     weights: Array | None = None
     index: pd.Series | None = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.returns.std() < _LEAST_VOLATILITY:
@@ -77,11 +79,12 @@ class Benchmark:
         return self.covariances / self.returns.var()
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed in matching an index to the risk sample."""
+    def warnings(self) -> tuple[str, ...]:
+        """The `notes`, and what was assumed in matching an index to the risk sample."""
         if self.index is None or (missing := self.sample.dates.difference(self.index.index)).empty:
-            return ()
+            return self.notes
         return (
+            *self.notes,
             f"{self.name} has no price on {len(missing):,} of the risk sample's {self.sample.days:,} days, "
             f"first on {missing[0].date()}. Its last price was carried forward, which adds tracking error.",
         )

@@ -213,7 +213,7 @@ class Scenarios:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The `left_out_warnings` and the notes on the data. Every solution's warnings include them."""
-        return (*self.left_out_warnings, *self.notes, *(self.benchmark.notes if self.benchmark else ()))
+        return (*self.left_out_warnings, *self.notes)
 
     @property
     def left_out_warnings(self) -> tuple[str, ...]:

@@ -181,4 +181,5 @@ def views_table(settings: BenchmarkSettings, market: Market, scenarios: Scenario
 
 
 def _noted(scenarios: Scenarios, *notes: str) -> Scenarios:
-    return replace(scenarios, notes=(*scenarios.notes, *notes))
+    benchmark = scenarios.require_benchmark("A note")
+    return replace(scenarios, benchmark=replace(benchmark, notes=(*benchmark.notes, *notes)))

@@ -63,7 +63,8 @@ def test_a_damaged_history_is_not_taken_for_weights(tmp_path):
 def test_what_a_benchmark_leaves_out_is_said_and_its_cash_is_kept(tmp_path):
     path = written(tmp_path, "Ticker,Weight\nKO,40%\nCash,40%\nNVDA,20%\n")
     scenarios = bc.Study(benchmark=bc.read_benchmark(path)).scenarios()
-    assert "NVDA (no prices in the data)" in scenarios.warnings[0] and "80.00% of it" in scenarios.warnings[0]
+    said = " ".join(run("solve", "--benchmark", path).stderr.split())
+    assert "NVDA (no prices in the data)" in said and "80.00% of it" in said
     assert bc.active_weights(scenarios, {"KO": 1.0}).loc["KO", "beta"] == pytest.approx(2)
 
 

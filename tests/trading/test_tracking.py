@@ -94,7 +94,7 @@ def test_an_index_on_another_calendar_is_compared_from_close_to_close():
     found = pd.Series(scenarios.benchmark.returns, scenarios.sample.dates)
     assert found[holiday] == 0
     assert found["2020-06-01"] == pytest.approx(1.01 * (1 + INDEX["2020-06-01"]) - 1)
-    assert "Index has no price on 1 of" in scenarios.warnings[-1]
+    assert "Index has no price on 1 of" in bc.solve(bc.Problem(scenarios, ERROR)).warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -1,25 +1,19 @@
-"""The controls for a benchmark and the limits that refer to it, and a portfolio's active weights."""
+"""The controls for a benchmark and the limits that refer to it."""
 
 from typing import Any
 
 import streamlit as st
 
-from baselcore.analysis.active import active_weights, benchmark_figures
-from baselcore.charts.portfolio import active_chart
 from baselcore.dashboard import state
-from baselcore.dashboard.widgets import controls, view
+from baselcore.dashboard.widgets import controls
 from baselcore.dashboard.widgets.binding import bind
 from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
-from baselcore.decision.trading import describe_benchmark
 from baselcore.errors import InputError
 from baselcore.market import ReadOptions
 from baselcore.market.benchmark_file import parse_benchmark
 from baselcore.market.files import SUFFIXES
-from baselcore.model import Figures
-from baselcore.reports.columns import labelled
-from baselcore.risk import Scenarios, TrackingError
-from baselcore.units import Unit
+from baselcore.risk import TrackingError
 
 _CHOICES = {"none": "No benchmark", "equal": "Equal weights", "holdings": "Today's holdings"}
 _OWN = "own"
@@ -46,24 +40,6 @@ def entry() -> None:
     _uploader()
     if study.benchmark is not None or study.min_beta is not None or study.max_beta is not None:
         _limits()
-
-
-def comparison(scenarios: Scenarios, figures: Figures) -> None:
-    """Draw a portfolio's tracking error, beta and active weights. The scenarios must have a benchmark."""
-    table, found = (
-        active_weights(scenarios, figures.weights),
-        benchmark_figures(scenarios, figures.weights.to_numpy()),
-    )
-    stats = [
-        view.Stat("Tracking error", Unit.ANNUAL_RISK.show(found["tracking_error"])),
-        view.Stat("Beta", Unit.RATIO.show(found["beta"])),
-    ]
-    view.section("Against the benchmark", describe_benchmark(scenarios))
-    view.figures(stats)
-    shown, decimals = labelled(table)
-    view.table(shown, "active_weights", {heading: f"%,.{count}f" for heading, count in decimals.items()})
-    if "active_weight" in table:
-        view.chart(active_chart(table["active_weight"]), "active", "The largest overweights and underweights")
 
 
 def _choose(choice: str) -> None:

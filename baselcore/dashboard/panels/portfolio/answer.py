@@ -49,7 +49,8 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
     """Return, each measure in the problem, and the size of the portfolio or of the trade."""
     target = problem.min_return
     note = "" if target is None else f"Target {Unit.ANNUAL_RETURN.show(target)}"
-    found = [view.Stat("Expected return", Unit.ANNUAL_RETURN.show(figures.expected_return), note)]
+    label = f"Expected return{' after costs' * problem.costs.has_costs}"
+    found = [view.Stat(label, Unit.ANNUAL_RETURN.show(figures.expected_return), note)]
     caps = {cap.measure: cap.limit for cap in problem.caps}
     for measure, formula in problem.formulas.items():
         found.append(measure_stat(measure, formula.value(figures.weights.to_numpy()), caps.get(measure)))

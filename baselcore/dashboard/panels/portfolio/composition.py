@@ -4,7 +4,7 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import daily_losses, sector_weights
 from baselcore.charts.portfolio import holdings_chart, losses_chart, sectors_chart
-from baselcore.dashboard.panels.portfolio import answer, tables
+from baselcore.dashboard.panels.portfolio import active, answer, tables
 from baselcore.dashboard.widgets import view
 from baselcore.decision import Decision
 
@@ -33,5 +33,6 @@ def draw(decision: Decision) -> None:
         losses = daily_losses(scenarios, figures.weights, decision.metric_set.alpha)
         view.chart(losses_chart(losses), "losses", "The spread of daily losses, with VaR and CVaR marked")
 
+    active.draw(scenarios, figures.weights)
     view.section("Weights")
     tables.weights(decision)

@@ -5,7 +5,9 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import holdings
 from baselcore.dashboard.widgets import view
+from baselcore.dashboard.widgets.markup import escape
 from baselcore.decision import Decision
+from baselcore.decision.trading import describe_costs
 from baselcore.reports.columns import labelled
 
 
@@ -23,6 +25,8 @@ def trades(decision: Decision) -> None:
         return
     in_currency = {"Amount": f"Amount, {decision.currency}"} if decision.currency else {}
     labelled_table(listed, "trades", in_currency)
+    if costs := describe_costs(decision.problem):
+        st.caption(escape(costs))
 
 
 def labelled_table(table: pd.DataFrame, name: str, headings: dict[str, str] | None = None) -> None:

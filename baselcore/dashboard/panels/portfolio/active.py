@@ -1,0 +1,31 @@
+"""A portfolio against its benchmark: tracking error, beta and active weights."""
+
+import pandas as pd
+import streamlit as st
+
+from baselcore.analysis.active import active_weights, benchmark_figures
+from baselcore.charts.portfolio import active_chart
+from baselcore.dashboard.panels.portfolio.tables import labelled_table
+from baselcore.dashboard.widgets import view
+from baselcore.decision.trading import describe_benchmark
+from baselcore.risk import Scenarios
+from baselcore.units import Unit
+
+
+def draw(scenarios: Scenarios, weights: pd.Series) -> None:
+    """Draw the comparison, or nothing if there is no benchmark."""
+    if scenarios.benchmark is None:
+        return
+    table, figures = active_weights(scenarios, weights), benchmark_figures(scenarios, weights.to_numpy())
+    view.section("Against the benchmark", describe_benchmark(scenarios))
+    summary, listing = st.columns([2, 3], gap="large")
+    with summary:
+        error = view.Stat("Tracking error", Unit.ANNUAL_RISK.show(figures["tracking_error"]))
+        view.figures([error, view.Stat("Beta", f"{figures['beta']:z.2f}")])
+        if "active_weight" in table:
+            chart = active_chart(table["active_weight"], most=8)
+            view.chart(chart, "active", "The largest overweights and underweights")
+    with listing:
+        labelled_table(
+            table, "active_weights", {"Part of tracking error, annual %": "Tracking error, points"}
+        )
