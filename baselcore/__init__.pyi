@@ -13,6 +13,7 @@ from .analysis.portfolio import trades as trades
 from .analysis.scaling import scaling as scaling
 from .analysis.sweep import sweep as sweep
 from .backtesting import backtest as backtest
+from .benchmark.paper import repeat_paper as repeat_paper
 from .decision import Decision as Decision
 from .decision import decide as decide
 from .decision import edit_weights as edit_weights

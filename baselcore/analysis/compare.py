@@ -15,6 +15,7 @@ from baselcore.errors import InputError
 from baselcore.market import Simulator
 from baselcore.model import Figures, Problem, Solution, Status, Stop
 from baselcore.model.limits import TOLERANCE
+from baselcore.solvers.nonconvex.compilation import load_kernels
 from baselcore.solvers.options import SolverName, SolverOptions
 from baselcore.solvers.support import unsupported
 from baselcore.study import Study
@@ -205,6 +206,8 @@ def timed(study: Study, problem: Problem, solver: str) -> Solution:
     if reason := unsupported(problem, study.part(SolverOptions)):
         return Solution(solver, Status.NOT_FOUND, Stop.CONVERGED, reason)
     _warm_up(study.solver)
+    if solver == "adm" and study.finish and not problem.convex:
+        load_kernels()
     return attempt(study, problem, proof_effort=1.0)
 
 

@@ -28,7 +28,7 @@ def label(solver: str, finish: bool = True) -> str:
 
 def label_of(solver: str, solution: Solution) -> str:
     """Return `label` for a run. A run of `adm` whose only phase was the ADM had no exact phase."""
-    return label(solver, finish=set(solution.phases) != {"adm"})
+    return label(solver, finish=solution.phases.keys() - {"setup"} != {"adm"})
 
 
 def in_sentence(name: str) -> str:

@@ -24,6 +24,8 @@ _LEGEND = (
 def runs_table(runs: Sequence[TimedRun]) -> pd.DataFrame:
     """Return a row for each run. `gap`, `adm_gap` and `speed_up` compare the runs of one case.
 
+    `gap` is measured from the best portfolio found, and `gap_at_most` from the best proved bound, so the
+    distance from the optimum lies between them. `proved` marks a case whose optimum is known.
     `speed_up_is_least` marks a case that cvxpy did not finish, so that the speed-up is a lower bound.
     """
     table = pd.DataFrame(map(asdict, runs), columns=[field.name for field in fields(TimedRun)])
@@ -34,6 +36,7 @@ def runs_table(runs: Sequence[TimedRun]) -> pd.DataFrame:
 
     fits = table["status"].isin([Status.OPTIMAL, Status.FEASIBLE])
     best = least(table["objective"].where(fits))
+    bound = -least(-table["bound"])
     cvxpy = table["solver"].str.startswith("cvxpy")
     # What would work is found by the ADM whichever solver ran, so that time is not cvxpy's.
     own = table["seconds"] - table["diagnosis_seconds"].fillna(0.0)
@@ -42,6 +45,8 @@ def runs_table(runs: Sequence[TimedRun]) -> pd.DataFrame:
     answered = (table["solver"] == "adm") & (table["status"] != Status.NOT_FOUND) & ~table["timed_out"]
     return table.assign(
         gap=(table["objective"] - best) / best.abs(),
+        gap_at_most=(table["objective"] - bound) / bound.where(bound > 0),
+        proved=least(table["status"] != Status.OPTIMAL).eq(False),
         adm_gap=(table["adm_objective"] - best) / best.abs(),
         speed_up=(reference / table["seconds"]).where(answered),
         speed_up_is_least=answered & proved.isna() & reference.notna(),

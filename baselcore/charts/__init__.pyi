@@ -14,6 +14,7 @@ from .frontier import return_against_capital as return_against_capital
 from .frontier import return_against_risk as return_against_risk
 from .frontier import weights_along as weights_along
 from .market import prices_chart as prices_chart
+from .paper import distance_from_optimum as distance_from_optimum
 from .portfolio import holdings_chart as holdings_chart
 from .portfolio import losses_chart as losses_chart
 from .portfolio import sectors_chart as sectors_chart

@@ -19,12 +19,12 @@ class SolverOptions(Settings):
     solver: SolverName = Field(
         default="adm",
         title="Solver",
-        description="adm is the tuned ADM and an exact finish; adm-paper is the paper's algorithm as it "
-        "comes out; cvxpy solves the full program.",
+        description="adm is the ADM with an exact phase; adm-paper is the paper's ADM, whose answer can "
+        "break a limit; cvxpy solves the full program.",
     )
     finish: bool = Field(
         default=True,
-        title="Exact finish",
+        title="Exact phase",
         description="Without it, adm gives the tuned ADM's own last iterate.",
     )
     thorough: bool = Field(

@@ -2,6 +2,7 @@
 
 from html import escape
 
+import pandas as pd
 import streamlit as st
 
 from baselcore.dashboard.widgets import markup
@@ -13,6 +14,9 @@ _STYLE = """<style>
 .static-table :is(th, td) {padding: 4px 6px; border-bottom: 1px solid rgba(138, 144, 153, 0.3)}
 .static-table .words {text-align: left}
 .static-table .figure {text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums}
+.static-table .grouped {font-size: 13px; text-align: right; white-space: nowrap}
+.static-table .grouped :is(th, td) {padding: 3px 5px; vertical-align: top}
+.static-table .grouped th[colspan] {text-align: center; border-left: 1px solid rgba(138, 144, 153, 0.3)}
 </style>"""
 
 
@@ -32,3 +36,9 @@ def draw(table: DisplayTable) -> None:
     )
     if table.footnote:
         st.caption(markup.escape(table.footnote))
+
+
+def draw_grouped(frame: pd.DataFrame, title: str) -> None:
+    """Draw a frame of text whose columns, or rows, have two levels of headings."""
+    table = frame.to_html(border=0, classes="grouped", escape=True, justify="right")
+    st.html(f'<div class="static-table" role="group" aria-label="{escape(title)}">{_STYLE}{table}</div>')

@@ -41,6 +41,7 @@ def _lesson(name: str) -> None:
     with picture, st.container(gap="xsmall"):
         control = lesson.control
         value = st.select_slider(control.label, control.options, control.start, control.show, f"learn.{name}")
-        finding, figure = lesson.picture(value)
+        with st.spinner("Solving. The first proof after an installation takes about 15 s."):
+            finding, figure = lesson.picture(value)
         st.markdown(f"**{escape(finding)}**")
         view.chart(figure.update_layout(height=_PICTURE_PIXELS), f"learn.{name}.picture", lesson.alt)
