@@ -34,6 +34,7 @@ with outcome, view.guarded("mandate.remedy"):
     solution, figures = solving.portfolio()
     answer.headline(problem, solution, figures)
     answer.binding(figures)
+    view.warnings(problem.scenarios.benchmark.warnings if problem.scenarios.benchmark else ())
 
 if problem is not None and figures is not None:
     active.draw(problem.scenarios, figures.weights)

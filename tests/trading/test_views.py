@@ -113,5 +113,5 @@ def test_a_view_on_a_stock_without_history_is_named_and_not_applied():
     returns = bc.sample_returns()[["AAPL", "KO", "XOM"]]
     returns.loc[:"2015", "AAPL"] = np.nan
     study = bc.Study(source=returns, benchmark="equal", views="AAPL = 30%; KO = 5%")
-    assert "'AAPL = 30%' was not applied" in study.solve().warnings[-1]
+    assert "'AAPL = 30%' was not applied" in " ".join(study.solve().warnings)
     assert study.scenarios().mean == pytest.approx(study.replace(views="KO = 5%").scenarios().mean)

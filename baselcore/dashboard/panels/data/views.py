@@ -16,7 +16,7 @@ from baselcore.study.benchmark import views_table
 def draw() -> None:
     """Draw the views, one on a line, beside the implied and the blended return of each."""
     study = state.study()
-    inputs, results = st.columns([2, 3], gap="large")
+    inputs, results = st.columns([1, 2], gap="large")
     with inputs:
         bind(
             st.text_area,
@@ -33,5 +33,6 @@ def draw() -> None:
             st.caption("Black-Litterman blends your views with the returns that a benchmark implies.")
         elif scenarios := if_ready(state.scenarios):
             st.caption(escape(describe_expected_returns(study, scenarios)))
-            view.table(labelled(views_table(study, state.market(), scenarios))[0], "views")
+            table = labelled(views_table(study, state.market(), scenarios))[0]
+            view.table(table, "views", {"Confidence, %": "%.0f"})
         view.page_link("mandate", "Choose the benchmark on the Mandate page")

@@ -9,7 +9,6 @@ from baselcore.dashboard.panels.portfolio.tables import labelled_table
 from baselcore.dashboard.widgets import view
 from baselcore.decision.trading import describe_benchmark
 from baselcore.risk import Scenarios
-from baselcore.units import Unit
 
 
 def draw(scenarios: Scenarios, weights: pd.Series) -> None:
@@ -20,7 +19,7 @@ def draw(scenarios: Scenarios, weights: pd.Series) -> None:
     view.section("Against the benchmark", describe_benchmark(scenarios))
     summary, listing = st.columns([2, 3], gap="large")
     with summary:
-        error = view.Stat("Tracking error", Unit.ANNUAL_RISK.show(figures["tracking_error"]))
+        error = view.Stat("Tracking error", f"{figures['tracking_error']:.2%}", "A year")
         view.figures([error, view.Stat("Beta", f"{figures['beta']:z.2f}")])
         if "active_weight" in table:
             chart = active_chart(table["active_weight"], most=8)
