@@ -14,6 +14,7 @@ from baselcore.backtesting.track import Track
 from baselcore.market.holdings import Holdings
 from baselcore.market.tickers import list_names
 from baselcore.model import Status
+from baselcore.risk import FRTBSA
 from baselcore.study import Study
 from baselcore.study.unused import setting_warnings
 from baselcore.units import Unit
@@ -109,6 +110,10 @@ def notes(result: Backtest) -> list[str]:
         f"Each decision expects to pay {Unit.PERCENT.show(study.cost)} of a trade and to hold for "
         f"{study.holding_days:,} days. Trades pay {Unit.PERCENT.show(settings.cost)}.": study.has_costs,
         "A stock with a cost of its own is expected to cost that, and pays it.": bool(study.stock_costs),
+        f"{FRTBSA.label} uses the same buckets and ratings on every date. Where the issuers do not say, a "
+        "stock has today's sector, and is large, advanced and unrated.": any(
+            isinstance(each, FRTBSA) for each in measures
+        ),
         f"The current holdings are taken to be those of {result.dates[0].date()}.": bool(study.holdings),
         "Any options, futures, bonds and stocks without prices in the holdings file are left out.": bool(
             study.holdings_file

@@ -83,6 +83,17 @@ def tradable(bench: Bench) -> Iterator[Measurement]:
         yield Measurement(f"{name}, {len(bench.order)} stocks", found.seconds, f"{found.status}{gap}", aim)
 
 
+def standardised(bench: Bench) -> Iterator[Measurement]:
+    """Time the standardised approach as a limit that binds, and as the objective."""
+    models = ("variance:frtb-sa", "cvar:frtb-sa")
+    studies = {model: binding(bench.model(model), bench.market) for model in models}
+    for name, study in (*studies.items(), ("least frtb-sa", bench.model("frtb-sa:none"))):
+        found = _solved(study, bench.market)
+        yield Measurement(
+            f"{name}, {len(bench.order)} stocks", found.seconds, str(found.status), "under 0.3 s"
+        )
+
+
 def frontiers(bench: Bench) -> Iterator[Measurement]:
     for model in _CONVEX:
         study = binding(bench.model(model), bench.market)
@@ -162,6 +173,7 @@ MEASURERS: dict[str, Measurer] = {
     "warm": warm,
     "mandate": mandate,
     "tradable": tradable,
+    "standardised": standardised,
     "frontier": frontiers,
     "scale": scale,
     "backtest": backtests,

@@ -148,15 +148,18 @@ def dashed(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def _as_typed(flag: str, value: object) -> str:
+    """Return a flag with its value. A switch has no value: it is either given or left out."""
+    if not isinstance(value, bool):
+        return f"{flag} {shlex.quote(values.as_text(value))}"
+    return flag if value != flag.startswith("--no-") else f"without {flag}"
+
+
 def explain(error: InputError, command: click.Command | None) -> str:
     """An error's message, with the command's flag to change and any values that would work."""
     flags = {param.name: param.opts[0] for param in getattr(command, "params", []) if param.opts[0][0] == "-"}
     flag = flags.get(error.setting) or flags.get(_SET_BY.get(error.setting or ""))
-    remedy = [
-        f"{flags[name]} {shlex.quote(values.as_text(value))}"
-        for name, value in error.remedy.items()
-        if name in flags
-    ]
+    remedy = [_as_typed(flags[name], value) for name, value in error.remedy.items() if name in flags]
     if remedy:
         return f"{error} (Try {' '.join(remedy)})"
     return f"{error} (See {flag})" if flag else str(error)

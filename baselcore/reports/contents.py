@@ -84,6 +84,8 @@ def contents(study: Study, market: Market, problem: Problem, solution: Solution)
     if shown and problem.rule:
         charge = capital.explain(scenarios, shown.weights, problem.rule)
         tables["Capital by part"] = charge.sides
+        tables["Capital by scenario"] = charge.scenarios
+        tables["Capital by bucket"] = charge.buckets
         tables["Capital by stock"] = charge.stocks
         tables["Capital by day"] = charge.days
     if study.views:
@@ -188,6 +190,7 @@ def _inputs(study: Study, market: Market, problem: Problem) -> Iterator[tuple[st
         "benchmark": study.benchmark.name if isinstance(study.benchmark, Holdings) else study.benchmark,
         "views": study.views or None,
         "cost": study.cost if study.has_costs else None,
+        "issuers": {ticker: tuple(map(str, each.stated.values())) for ticker, each in study.issuers.items()},
         "holdings_unit": study.holdings_unit if study.holdings else None,
     }
     for name in Study.model_fields:

@@ -76,7 +76,7 @@ def test_todays_capital_by_rule_and_position_needs_no_solve(monkeypatch):
     assert (row["capital_amount"], row["headroom"]) == pytest.approx(
         (1e6 * capital(TODAY), -0.1 * capital(TODAY))
     )
-    assert today.capital_by_rule()["capital"].notna().sum() == 4
+    assert today.capital_by_rule()["capital"].notna().sum() == 5
     assert today.capital_by_position()["capital_amount"].sum() == pytest.approx(1e6 * capital(TODAY))
     assert "over the limit" in today.recommendation and today.trades().empty
 

@@ -1,10 +1,13 @@
 """The standardised approach on the command line, and in saved studies, links, reports and backtests."""
 
+import io
 import json
 
+import openpyxl
 import pytest
 
 import baselcore as bc
+from baselcore.backtesting.wording import notes
 from baselcore.dashboard.state import links
 from tests.cli.running import run, solved
 from tests.standardised import books
@@ -60,3 +63,23 @@ def test_a_saved_study_and_a_link_keep_the_issuers(tmp_path):
     assert STUDY.scenario_key != STUDY.replace(issuers={}).scenario_key
     cleared = solved("--study", path, "--issuers", "none", "--c0", 1)
     assert cleared["standardised"]["proposed"]["assumed"]["rating"] == pytest.approx(1)
+
+
+def test_the_reports_explain_the_charge():
+    market, problem = STUDY.market(), STUDY.problem()
+    solution = STUDY.solve(problem)
+    book = openpyxl.load_workbook(io.BytesIO(bc.workbook(STUDY, market, problem, solution)))
+    headings, *rows = book["Capital by bucket"].values
+    column = headings.index("Capital, % of portfolio")
+    assert sum(row[column] for row in rows) == pytest.approx(100 * by_hand(solution.weights))
+    page = bc.html_report(STUDY, market, problem, solution).decode()
+    assert all(
+        text in page for text in ("Capital by scenario", "Default risk: ", "RRC: 9, B", "no credit rating")
+    )
+
+
+def test_a_backtest_keeps_within_the_limit():
+    result = bc.backtest(STUDY, start="2022-06-30", rebalance="quarterly")
+    steps = next(iter(result.tracks.values())).steps
+    assert len(steps) > 1 and all(by_hand(step.weights) <= 0.36 + 1e-7 for step in steps)
+    assert any("same buckets and ratings" in note for note in notes(result))

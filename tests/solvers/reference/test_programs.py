@@ -49,6 +49,8 @@ def every_measure():
 @pytest.mark.parametrize("measure", every_measure(), ids=lambda measure: measure.name)
 def test_two_stocks_match_a_fine_grid_as_objective_and_as_cap(measure):
     scenarios = market(stocks=2, days=290, seed=1).with_benchmark(np.array([0.3, 0.5]))
+    # In bucket 11, where these tickers would go, the standardised charge is the same at every weight.
+    scenarios = scenarios.with_issuers({ticker: {"bucket": 5} for ticker in scenarios.tickers})
     grid = [np.array([share, 1 - share]) for share in np.linspace(0, 1, 501)]
     formula = measure.on(scenarios)
     values = np.array([formula.value(weights) for weights in grid])
