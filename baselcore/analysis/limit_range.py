@@ -5,8 +5,9 @@ nothing. Sliders, sweeps, grids and timings all take their ranges from here.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from baselcore.analysis.attempt import PROOF_EFFORT
 from baselcore.model import Conflict, Kind, Limit, NegativeReturn, Problem, Status
 from baselcore.solvers import solve
 from baselcore.study import Study
@@ -18,12 +19,21 @@ class LimitRange:
 
     `edge` is the tightest bound found to be feasible, rounded outwards, or None if none was found. `proved`
     says that no tighter bound is feasible or, without an edge, that no bound is. From `slack` on, the limit
-    does not bind; that is known only for a convex problem.
+    does not bind; that is known only for a convex problem. No bound tighter than `bound` is feasible.
     """
 
     edge: float | None
     proved: bool
     slack: float | None = None
+    bound: float | None = None
+
+
+class _End(NamedTuple):
+    """The limited quantity at a solution, whether the solve is proved, and the bound on its objective."""
+
+    value: float | None
+    proved: bool
+    bound: float | None = None
 
 
 def limit_of(study: Study, problem: Problem, setting: str) -> Limit:
@@ -34,12 +44,12 @@ def limit_of(study: Study, problem: Problem, setting: str) -> Limit:
 
 def limit_range(problem: Problem, limit: Limit, **options: Any) -> LimitRange:
     """Return both ends of a limit's range, rounded for display. `options` go to `solve`."""
-    edge, proved = _end(problem, limit, tightest=True, **options)
+    edge, proved, bound = _end(problem, limit, tightest=True, **options)
     if edge is None:
         return LimitRange(None, proved)
-    slack, known = _end(problem, limit, tightest=False, **options) if problem.convex else (None, False)
+    slack, known, _ = _end(problem, limit, tightest=False, **options) if problem.convex else _End(None, False)
     slack = Conflict(limit, slack, known).workable if known and slack is not None else None
-    return LimitRange(Conflict(limit, edge, proved).workable, proved, slack)
+    return LimitRange(Conflict(limit, edge, proved).workable, proved, slack, bound)
 
 
 def exact_range(problem: Problem, limit: Limit, demanding: Problem | None = None) -> tuple[float, float]:
@@ -48,7 +58,9 @@ def exact_range(problem: Problem, limit: Limit, demanding: Problem | None = None
     The end at which the limit costs nothing is taken from `demanding`, if that variant of the problem is
     given. If no portfolio meets the other limits, the range is the assets' returns, or the cap's own bound.
     """
-    ends = _end(problem, limit, tightest=True)[0], _end(demanding or problem, limit, tightest=False)[0]
+    options = {"proof_effort": PROOF_EFFORT}
+    tight = _end(problem, limit, tightest=True, **options)
+    ends = tight.value, _end(demanding or problem, limit, tightest=False, **options).value
     found = [end for end in ends if end is not None]
     if limit.kind is Kind.RETURN:
         found = found if len(found) == 2 else problem.scenarios.mean.tolist()
@@ -63,8 +75,8 @@ def widened(problem: Problem, limit: Limit, ends: tuple[float, float], share: fl
     return (max(low - margin, low / 2) if low > 0 else low - margin), high + margin
 
 
-def _end(problem: Problem, limit: Limit, *, tightest: bool, **options: Any) -> tuple[float | None, bool]:
-    """Solve without the limit, and return the quantity that it bounds and whether the solve is proved.
+def _end(problem: Problem, limit: Limit, *, tightest: bool, **options: Any) -> _End:
+    """Solve without the limit, and return the quantity that it bounds.
 
     The objective is that quantity for the `tightest` end, and otherwise the problem's own.
     """
@@ -72,5 +84,5 @@ def _end(problem: Problem, limit: Limit, *, tightest: bool, **options: Any) -> t
     found = solve(replace(free, minimize=limit.measure or NegativeReturn()) if tightest else free, **options)
     proved = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
     if found.weights is None or not found.meets_limits:
-        return None, proved
-    return problem.usage(limit, found.weights.to_numpy()), proved
+        return _End(None, proved)
+    return _End(problem.usage(limit, found.weights.to_numpy()), proved, found.bound)

@@ -22,7 +22,7 @@ import streamlit as st
 
 from baselcore.dashboard.frame import sidebar
 from baselcore.dashboard.frame.logo import ICON, LOGO
-from baselcore.dashboard.jobs import running
+from baselcore.dashboard.jobs import proving, running
 from baselcore.dashboard.state import recovery, session
 from baselcore.dashboard.widgets import binding, view
 from baselcore.dashboard.widgets.markup import escape
@@ -58,6 +58,7 @@ def guard(page_file: str) -> None:
 def route(folder: Path, cold: bool = False) -> None:
     """Draw the page that the address names. `cold` says that a page called this, and not `app.py`."""
     st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=320)
+    proving.warm_up()
     user = session.current()
     recovery.watch_connection(user.token, user)
     if not user.pages:

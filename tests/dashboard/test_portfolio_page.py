@@ -86,7 +86,7 @@ def test_a_slow_solve_is_a_job_that_dims_the_old_answer_and_can_be_cancelled_or_
 
 
 def test_the_longer_search_is_adopted_without_being_run_again(quick_jobs):
-    app = open_page(**SMALL, risk="var", alpha=0.9, time_limit=2)
+    app = open_page(**SMALL, risk="var", alpha=0.6, time_limit=1)
     run(app.button(key="search.start").click())
     assert list(app.table[0].value.columns) == ["adm", "longer search"]
     run(app.button(key="search.use").click())

@@ -11,6 +11,7 @@ from baselcore.analysis.limit_range import LimitRange, limit_of, limit_range
 from baselcore.charts.style import colour
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.jobs.proving import Patience
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import controls
 from baselcore.dashboard.widgets.binding import bind
@@ -18,9 +19,11 @@ from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Limit, Problem
+from baselcore.solvers.nonconvex.compilation import is_compiled
 from baselcore.study import Study
 
 _SEARCH_SECONDS = 3.0
+_PROOF_EFFORT = 0.3
 _LEAST_STEPS = 100
 
 
@@ -121,9 +124,18 @@ def _limit_range(name: str, problem: Problem, limit: Limit) -> LimitRange | None
     if solving.is_large(problem):
         return None
     others = state.key(name, of=state.study().with_value(name, 0.0))
-    options = {"time_limit": _SEARCH_SECONDS, "cancel": solving.superseded}
+
+    def find() -> LimitRange:
+        if problem.convex:
+            return limit_range(problem, limit, time_limit=_SEARCH_SECONDS, cancel=solving.superseded)
+        hooks = Patience(_SEARCH_SECONDS)
+        return limit_range(
+            problem, limit, proof_effort=_PROOF_EFFORT, progress=hooks.progress, cancel=hooks.cancel
+        )
+
     try:
-        return session.remember("reach", others, lambda: limit_range(problem, limit, **options), keep=64)
+        # A range found before the kernels were compiled has no proof, and is found again afterwards.
+        return session.remember("reach", (others, problem.convex or is_compiled()), find, keep=64)
     except InputError:
         return None
 
@@ -160,4 +172,6 @@ def _in_words(limit: Limit, found: LimitRange | None) -> str:
         return "No value works with the other limits." if found.proved else "No value was found to work."
     tight, loose = ("from", "above") if limit.sign > 0 else ("up to", "below")
     text = f"{'Can be met' if found.proved else 'Found to work'} {tight} {show(found.edge)}."
+    if not found.proved and found.bound is not None:
+        text += f"\nImpossible {'below' if limit.sign > 0 else 'above'} {show(found.bound)}."
     return text if found.slack is None else f"{text}\nNo cost {loose} {show(found.slack)}."

@@ -89,7 +89,8 @@ class BranchAndBound:
         """Do a few hundredths of a second's work. With `bound_only`, give up the main pass for the bound."""
         if self.program.size(self.objective) < _RESCALE * self._size:
             self._begin()
-        side_is_due = bound_only or not self._main.nodes or self._side_work < _SIDE_SHARE * self.work
+        share = _SIDE_SHARE if self.bound > -math.inf else 1 - _SIDE_SHARE
+        side_is_due = bound_only or not self._main.nodes or self._side_work < share * self.work
         if side_is_due and self._sides_help:
             self._step_side()
         else:
