@@ -2,8 +2,8 @@
 
 A *pass* is a depth-first search that either finds a point below its cut-off, or proves that there is none.
 The main pass has its cut-off just below the best point, and so ends in a proof. Its work grows about
-exponentially with the cut-off, so side passes with lower cut-offs are cheap. Each runs over the nodes that
-the main pass has yet to prune, and raises the bound when it ends.
+exponentially with the cut-off, so side passes with lower cut-offs are cheap. Each raises the bound when it
+ends.
 
 References: Codato and Fischetti (2006), Combinatorial Benders' cuts for mixed-integer linear programming;
 Pfetsch (2008), Branch-and-cut for the maximum feasible subsystem problem.
@@ -124,14 +124,13 @@ class BranchAndBound:
             self._rise = min(
                 self._rise, max(main.cutoff - floor, _LEAST_RISE) / (1 if self._last_side_work else 3)
             )
-            nodes, least = ([self._root], math.inf) if main.failed else ([*main.nodes], main.least)
-            self._side = _Pass(min(floor + self._rise, main.cutoff), nodes, least)
-            self._side_deadline = 4 * max(self._last_side_work, _STEP_WORK)
+            self._side = _Pass(min(floor + self._rise, main.cutoff), [self._root])
+            self._side_deadline = 5 * max(self._last_side_work, _STEP_WORK)
         side = self._side
         self._side_work += self._advance(side)
         if not side.nodes:
             growth = side.work / max(self._last_side_work, _STEP_WORK / 3)
-            self._rise *= 1.4 if growth < 1.5 else 1.0 if growth < 3 else 0.7
+            self._rise *= 1.3 if growth < 1.5 else 0.9 if growth < 3.5 else 0.6
             self._side, self._last_side_work, self._sides_help = None, side.work, self.bound > before
         elif side.work > self._side_deadline:
             # What a pass has pruned stays pruned under a lower cut-off, so one that aimed too high gives way.

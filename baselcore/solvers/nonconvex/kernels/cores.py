@@ -105,7 +105,7 @@ def _mark_core(lp: LinearProgram, basis: Basis, packing: Packing, core: int) -> 
 def _over_budget(packing: Packing, found: int) -> bool:
     """Return whether some set of groups holds more whole cores than it has exceedances left.
 
-    The sets tried are the groups of each core, and those of all cores together. Where a set holds exactly as
+    The sets tried are the groups of the newest core, and those of all cores together. Where a set holds exactly as
     many cores as exceedances, no other day of its groups can exceed: `packing.tight` lists such sets.
     """
     groups, touches = len(packing.budgets), packing.touches
@@ -113,7 +113,7 @@ def _over_budget(packing: Packing, found: int) -> bool:
         touches[0, g] = False
         for core in range(1, found + 1):
             touches[0, g] |= touches[core, g]
-    for each in range(found + 1):
+    for each in (0, found):
         spare = 0
         for g in range(groups):
             spare += packing.budgets[g] * touches[each, g]
