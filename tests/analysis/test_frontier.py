@@ -178,9 +178,11 @@ def test_bad_requests_are_refused(points, rules):
         frontier(STUDY, points, rules)
 
 
-def test_a_searched_end_is_as_high_as_a_solve_of_its_own_and_is_not_called_proved():
+def test_a_searched_end_is_as_high_as_a_solve_of_its_own_and_is_called_proved_only_if_it_is():
     study = Study(rule="basel2.5")
     curve = frontier(study, 2, ["basel2.5"]).curves[0]
     alone = study.replace(model="max-return", risk="basel2.5", b0=study.c0).solve()
     assert curve.points[-1].expected_return >= alone.expected_return * (1 - 1e-6)
-    assert describe_curve(curve).endswith("the most that a search found.")
+    assert curve.points[-1].status is Status.OPTIMAL and "a search found" not in describe_curve(curve)
+    unproved = replace(curve, points=(replace(curve.points[-1], status=Status.FEASIBLE),))
+    assert describe_curve(unproved).endswith("the most that a search found.")

@@ -22,7 +22,7 @@ def solve_slowly(report: Report, problem: Problem, options: SolverOptions) -> So
         nonlocal sent
         if step.phase == "compile":
             report(text=COMPILING, partial=step)
-        elif step.phase == "proof" and step.weights is not None:
+        elif step.phase == "proof" and step.weights is not None and not problem.discrete:
             changed = (step.objective, step.bound) != (sent.objective, sent.bound)
             if changed or step.seconds > sent.seconds + _REPEAT_SECONDS:
                 sent = step
