@@ -17,7 +17,7 @@ from baselcore.solvers import SolverOptions
 from baselcore.solvers.nonconvex.compilation import is_compiled, load_kernels
 from baselcore.solvers.solve import solution_so_far
 
-_STILL_RUNNING = "This is the best portfolio so far. It meets every limit, and the search is still running."
+_STILL_RUNNING = "This portfolio meets every limit. A better one may replace it: the search is still running."
 
 
 @cache
@@ -56,15 +56,14 @@ def watch(
     """
     job = running.find(name, key)
     found = [*(solution_so_far(problem, step) for step in _steps(job)[-1:]), first]
+    has_steps = len(found) > 1
     usable = [each for each in found if each is not None and each.meets_limits]
     best = min(usable, key=lambda each: problem.sense * (each.objective or 0.0), default=None)
 
     def live(job: Job) -> None:
-        steps = _steps(job)
-        if steps and not found[:-1] and best is None:
+        if _steps(job) and not has_steps and best is None:
             st.rerun()  # so that the page shows the first portfolio
-        if any(step.bound is not None for step in steps):
-            view.chart(closing_bound_chart(problem, steps), f"{name}.bound", "The bound closing on the best")
+        draw_bound(problem, job, name)
 
     if job not in session.current().watched:  # a page may ask for its solution more than once
         job = running.run(name, key, solve_slowly, problem, options, label="Proving the best", live=live)
@@ -75,6 +74,13 @@ def watch(
     if best is not None and job.active:
         best = replace(best, status=Status.FEASIBLE, message=_STILL_RUNNING, bound=None)
     return best, False
+
+
+def draw_bound(problem: Problem, job: Job, name: str) -> None:
+    """Chart the bound of a running `solve_slowly`, once it has one."""
+    steps = _steps(job)
+    if any(step.bound is not None for step in steps):
+        view.chart(closing_bound_chart(problem, steps), f"{name}.bound", "The bound closing on the best")
 
 
 def _steps(job: Job | None) -> list[Iteration]:

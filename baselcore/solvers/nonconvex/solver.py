@@ -37,6 +37,7 @@ _WARM_START_EFFORT = 0.2
 _PROOF_WORK = 1.4e10  # in the kernels' unit: about four seconds on one core
 _WORK_BEFORE_ANNEALING = 0.35  # the share of that after which the longer local search runs
 _TIME_BEFORE_ANNEALING = 0.3  # or this share of a time limit, if that comes first
+_WIDE_GAP = 0.25  # where branch and bound leaves more, the simple bound by counting may be better
 
 
 class NonconvexSolver:
@@ -168,11 +169,12 @@ class NonconvexSolver:
         result.weights, result.stop = best.weights, Stop.CONVERGED if proof.closed else Stop.ITERATIONS
         if best.duals:
             result.shadow_prices = shadow_prices(self.form, best.weights, best.duals)
-        if proof.bound > -math.inf:
-            result.bound = proof.bound
-        elif not proof.closed:
+        bounds = [proof.bound]
+        if not proof.closed and best.objective - proof.bound > _WIDE_GAP * abs(best.objective):
             with self.control.aside("proof"):
-                result.bound = pigeonhole_bound(self.form, best.weights, self.control)
+                counted = pigeonhole_bound(self.form, best.weights, self.control)
+            bounds += [] if counted is None else [counted]
+        result.bound = max(bounds) if max(bounds) > -math.inf else None
 
 
 def _convex_approximation(form: StandardForm) -> StandardForm:

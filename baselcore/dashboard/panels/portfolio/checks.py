@@ -8,7 +8,7 @@ import streamlit as st
 from baselcore.analysis.compare import Comparison, verdict
 from baselcore.charts.portfolio import paired_chart
 from baselcore.dashboard import state
-from baselcore.dashboard.jobs import running, solving, tasks
+from baselcore.dashboard.jobs import proving, running, solving, tasks
 from baselcore.dashboard.panels.portfolio.answer import STATUS_WORDS
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
@@ -47,7 +47,7 @@ def longer_search(problem: Problem, solution: Solution) -> None:
     study = state.study()
     if study.solver != "adm" or study.thorough or (problem.convex and not problem.discrete):
         return
-    if solution.status not in (Status.FEASIBLE, Status.NOT_FOUND):
+    if solution.status not in (Status.FEASIBLE, Status.NOT_FOUND) or solution.stop is Stop.CANCELLED:
         return
     longer = study.replace(thorough=True)
     job = running.run(
@@ -58,6 +58,7 @@ def longer_search(problem: Problem, solution: Solution) -> None:
         longer.part(SolverOptions),
         label="Searching longer",
         button=f"Search longer (up to {study.time_limit or MIP_SECONDS:g} s)",
+        live=lambda job: proving.draw_bound(problem, job, "search"),
     )
     if job is not None and job.done:
         _side_by_side(Comparison(problem, {"adm": solution, _LONGER: job.result}), "search")

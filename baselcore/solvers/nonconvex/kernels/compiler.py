@@ -9,16 +9,17 @@ from baselcore.solvers.nonconvex.compilation import kernels_digest
 
 # Kernels allocate nothing, so they do without numba's reference counting, which would slow every call.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}  # which saves a part of the compile time
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call. Its sums may be reordered, to use vector units."""
-    return njit(function, fastmath=True, **(_OPTIONS | {"no_cpython_wrapper": True}))
+    return njit(function, fastmath=True, **_INNER_OPTIONS)
 
 
 def exact_kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function with strict floating-point arithmetic."""
-    return njit(function, fastmath=False, **_OPTIONS)
+    """Compile a function that only other kernels call, with strict floating-point arithmetic."""
+    return njit(function, fastmath=False, **_INNER_OPTIONS)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:

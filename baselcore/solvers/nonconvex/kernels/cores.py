@@ -105,8 +105,8 @@ def _mark_core(lp: LinearProgram, basis: Basis, packing: Packing, core: int) -> 
 def _over_budget(packing: Packing, found: int) -> bool:
     """Return whether some set of groups holds more whole cores than it has exceedances left.
 
-    The sets tried are the groups of the newest core, and those of all cores together. Where a set holds exactly as
-    many cores as exceedances, no other day of its groups can exceed: `packing.tight` lists such sets.
+    The sets tried are the groups of the newest core, and those of all cores together. Where a set holds
+    exactly as many cores as exceedances, no other day of its groups can exceed: `packing.tight` says so.
     """
     groups, touches = len(packing.budgets), packing.touches
     for g in range(groups):

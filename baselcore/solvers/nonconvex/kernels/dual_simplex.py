@@ -24,6 +24,7 @@ FEASIBILITY = 1e-9
 _LEAST_PIVOT = 1e-9  # a smaller entry is taken for a rounded zero
 _DUAL_FEASIBILITY = 1e-12  # more would allow larger pivots, but would weaken the certificates
 _MOST_PIVOTS = 5000  # a solve takes tens of pivots, so one that takes this many is cycling
+_BOUND_WEIGHT = 4.0  # a violated bound counts for more than a violated row, whose entries are larger than 1
 _BOUND = -1  # stands for a column's bound, in place of a row
 
 
@@ -89,8 +90,9 @@ def solve(lp: LinearProgram, basis: Basis, space: Workspace, working: int, cutof
         for i in range(size):
             j = members[i, 2]
             violation = max(lp.lower[j] - x[j], x[j] - lp.upper[j])
-            if violation > FEASIBILITY and violation * 4 > weighted:
-                weighted, worst, row, group, position = violation * 4, violation, _BOUND, NO_GROUP, i
+            if violation > FEASIBILITY and _BOUND_WEIGHT * violation > weighted:
+                weighted, worst = _BOUND_WEIGHT * violation, violation
+                row, group, position = _BOUND, NO_GROUP, i
         if row == _BOUND and position < 0:
             return OPTIMAL
         space.work[0] += (size + 12) * lp.columns + 4 * (working * nonzero + size * size) + 1000
