@@ -125,7 +125,7 @@ class BranchAndBound:
                 self._rise, max(main.cutoff - floor, _LEAST_RISE) / (1 if self._last_side_work else 3)
             )
             self._side = _Pass(min(floor + self._rise, main.cutoff), [self._root])
-            self._side_deadline = 5 * max(self._last_side_work, _STEP_WORK)
+            self._side_deadline = max(5 * self._last_side_work, 2 * _STEP_WORK)
         side = self._side
         self._side_work += self._advance(side)
         if not side.nodes:

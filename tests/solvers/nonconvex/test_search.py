@@ -18,7 +18,7 @@ from tests.problems import assert_meets_limits, binding, returns, scenarios
 @pytest.fixture(scope="module")
 def hard():
     """A problem whose proof takes some thousands of nodes, and its solution."""
-    problem = bc.Problem(bc.Study().scenarios(), bc.VaR(0.97))
+    problem = bc.Problem(bc.Study().scenarios(), bc.VaR(0.972))
     solution = bc.solve(problem, thorough=True)
     assert solution.status == "optimal"
     return problem, solution
@@ -80,7 +80,7 @@ def test_a_problem_too_large_for_the_search_still_gets_a_bound(hard, little_work
 
 
 def test_an_unproved_least_capital_comes_with_its_bound(little_work):
-    problem = bc.Problem(bc.Study().scenarios(), bc.Variance(), caps=[bc.Cap(bc.Basel2(0.9), 1e-3)])
+    problem = bc.Problem(bc.Study().scenarios(), bc.Variance(), caps=[bc.Cap(bc.Basel2(0.95), 1e-3)])
     found = bc.solve(problem, proof_effort=2)
     (conflict,) = found.conflicts
     assert found.status == "infeasible" and not conflict.proved and 1e-3 < conflict.bound < conflict.needed
