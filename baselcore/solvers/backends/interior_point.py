@@ -20,12 +20,14 @@ Relinearise = Callable[[PrimalDual], ScenarioProgram]
 _TOLERANCE = 2e-10  # on the error, for an objective of the order of one
 _AT_BOUND = 1e-9  # a variable this near to a bound is moved on to it
 _USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
-_MAX_STEPS = 150  # most programs take 20 to 40, and those with tens of thousands of tied rows up to 90
+_MAX_STEPS = 240  # most programs take 20 to 40, and those with tens of thousands of rows up to 100
 _STALLED_STEPS = 2  # steps without progress, near the optimum, after which rounding is taken to be the cause
 _PROXIMAL = 1e-11  # added to Θ, so that a variable far from both of its bounds keeps the system definite
 # These took the fewest steps on master problems with short sales, turnover and low confidence levels.
 _TO_BOUNDARY = 0.95  # the share of the way to the boundary that a step may go: more leaves the central path
 _START_PRODUCT = 100.0  # each slack times its dual at the start, which is of the order of the caps' penalty
+_MAX_CENTRING = 0.2  # the most of the duality gap that a step aims to keep
+_MAX_RELAXATION = 0.02  # general rows are relaxed by the gap aimed at, up to this much
 
 
 class _Iterate:
@@ -46,7 +48,13 @@ class _Iterate:
         self._ranges = np.where(np.isfinite(program.upper), program.upper - program.lower, 1.0)
         self.z = np.clip(0.0, program.lower, program.upper)
         self.slacks = np.maximum(self._ends - self._times(self.z), 1.0)
-        self.duals = _START_PRODUCT / self.slacks
+        # Overlapping windows repeat each day's row. The repeats share one unit of weight in the barrier, or
+        # they would push the central path far from the optimum.
+        self._barrier = np.ones(len(self.slacks))
+        share = min(1.0, len(program.losses) / max(len(program.day), 1))
+        self._barrier[len(program.ends) : self._splits[0]] = share
+        self._barrier[self._splits[1] - program.excesses : self._splits[1]] = share
+        self.duals = _START_PRODUCT * self._barrier / self.slacks
         self.slacks[0], self.duals[0] = 1.0, 0.0
 
     def replace_program(self, program: ScenarioProgram) -> None:
@@ -86,7 +94,10 @@ class _Iterate:
         _, slacks, duals = self._direction(self.slacks * self.duals, refine=False)
         primal, dual = self._step_lengths(slacks, duals, 1.0)
         predicted = (self.slacks + primal * slacks)[1:] @ (self.duals + dual * duals)[1:]
-        centre = (predicted / self._gap) ** 3 * self._gap / (len(slacks) - 1)
+        target_gap = min(_MAX_CENTRING, (predicted / self._gap) ** 3) * self._gap
+        centre = target_gap * self._barrier / self._barrier[1:].sum()
+        # Under a cap with little room, the exact central path needs a huge dual and then many short steps.
+        self._primal[1:general] -= min(_MAX_RELAXATION, target_gap)
         z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, refine)
         primal, dual = self._step_lengths(slacks, duals, _TO_BOUNDARY)
         self.z, self.slacks = self.z + primal * z, self.slacks + primal * slacks
@@ -136,7 +147,7 @@ def solve_by_interior_point(
     It is given each iterate, and returns the program with its general rows, cost and Hessian taken there.
     """
     iterate, best, least, stalled = _Iterate(program), None, _USABLE, 0
-    for _ in range(_MAX_STEPS if relinearise is None else _MAX_STEPS // 2):
+    for _ in range(_MAX_STEPS if relinearise is None else _MAX_STEPS // 3):
         if relinearise is not None:
             iterate.replace_program(relinearise(PrimalDual(iterate.z, iterate.duals)))
         if (error := iterate.error()) < least:

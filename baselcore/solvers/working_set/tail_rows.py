@@ -102,7 +102,7 @@ class TailRows:
                 if values.max() == -np.inf:
                     break
         depth = int(_DEEPER * len(term.rank_weights)) + _MAX_EXTRA_DAYS // 2 + extra
-        depth = depth if 2 * depth < term.windows.length else term.windows.length
+        depth = depth if (5 if extra else 2) * depth < term.windows.length else term.windows.length
         self._days[term.windows.worst(losses, depth)[self._windows]] = True
 
     def block(self) -> TailBlock:
