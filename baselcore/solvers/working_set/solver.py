@@ -38,6 +38,7 @@ _MAX_NEWTON_STEPS = 3  # further steps once no cut is violated; each doubles the
 # Beyond any of these sizes of master problem, the interior-point method was quicker than the libraries.
 _LARGE_SEGMENTS, _LARGE_LOSS_ROWS, _LARGE_PRODUCT = 400, 400, 20_000
 _LARGE_UNDER_SMOOTH_CAP = 150  # segments: it then needs one solve where the libraries need about ten
+_WIDE = 1.5  # with this many segments for each loss row, the simplex method is quicker on a long-only LP
 _REPORT_EVERY = 25  # a local search solves thousands of programs, and reports after this many
 
 
@@ -132,8 +133,7 @@ class WorkingSetSolver:
         """Solve the master problem. Return its weights, its duals, and whether curvature steered the step."""
         form, region, cuts = self.form, self.form.region, self._cutting_planes(point)
         blocks, size = [tail.block() for tail in working.tails], int(working.chosen.sum())
-        loss_rows = sum(len(block.day) for block in blocks)
-        large = size > _LARGE_SEGMENTS or loss_rows > _LARGE_LOSS_ROWS or size * loss_rows > _LARGE_PRODUCT
+        large = self._is_large(size, sum(len(block.day) for block in blocks))
         nonlinear = self._may_relinearise and any(
             planes.smooth and (large or (cap is not None and size > _LARGE_UNDER_SMOOTH_CAP))
             for planes, cap in cuts
@@ -162,6 +162,17 @@ class WorkingSetSolver:
         for (planes, _), cut_duals in zip(cuts, solved[1].cuts, strict=True):
             planes.take_duals(cut_duals)
         return region.weights_of(segments, solved[0]), solved[1], curvature is not None
+
+    def _is_large(self, segments: int, loss_rows: int) -> bool:
+        """Return whether the interior-point method is likely to be quicker than the libraries."""
+        is_linear = not self._cuts and all(isinstance(risk, Charge) for risk in self.form.risks)
+        if is_linear and self.form.region.max_exposure == 1 and segments > _WIDE * loss_rows:
+            return False
+        return (
+            segments > _LARGE_SEGMENTS
+            or loss_rows > _LARGE_LOSS_ROWS
+            or segments * loss_rows > _LARGE_PRODUCT
+        )
 
     def _grow(self, working: WorkingSet, point: Candidate, duals: Duals) -> bool:
         """Add segments with a negative reduced cost, and violated days and cuts. False if there are none."""
