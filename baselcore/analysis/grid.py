@@ -77,6 +77,10 @@ class Grid(Summarised):
 
 def why_no_grid(study: Study) -> str | None:
     """Return the reason why the study's model has no grid, or None if it has one."""
+    if study.model == "min-risk" and not study.uses("r0"):
+        return (
+            "Least tracking error has no target return until you give one. Give r0, or choose another risk."
+        )
     if not study.uses("r0"):
         return "This model has no target return to set against a capital limit. Choose the least-risk model."
     if not study.uses("c0"):

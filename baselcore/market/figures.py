@@ -17,13 +17,14 @@ from baselcore.market.reader.words import clean_ticker
 from baselcore.market.tickers import list_names, ticker_key
 
 _TYPED_LINE = re.compile(r"([^\s,;:=|]+)[\s,;:=|]+([-+−(.]?\d[\d.,]*\s?%?\)?)[,;]?")
+_BASIS_POINTS = re.compile(r"(?i)(?<![a-z])(?:bps?|basis.points)(?![a-z])")
 
 
 def read_figures(content: bytes, name: str, *, expected_returns: bool = False) -> dict[str, float]:
     """Return the figures in a CSV, text, xlsx or Parquet file, by ticker.
 
-    A `%` sign, in a cell or in its column's heading, divides by 100. With `expected_returns`, a column whose
-    heading names holdings or past returns is never read.
+    A `%` sign, in a cell or in its column's heading, divides by 100, and `bps` in the heading by 10,000. With
+    `expected_returns`, a column whose heading names holdings or past returns is never read.
     """
     tables = find_tables(name, content)
     if expected_returns:
@@ -102,7 +103,8 @@ def _figures(table: HoldingsTable, column: int, is_workbook: bool) -> dict[str, 
     # A workbook stores a cell that shows 6.5% as 0.065, whatever its heading says.
     percent = numbers.percent | ("%" in table.headings[column] and not is_workbook)
     figures, seen = {}, set()
-    for at, value in enumerate(np.where(percent, numbers.values / 100, numbers.values)):
+    unit = 10_000 if _BASIS_POINTS.search(table.headings[column]) else 1
+    for at, value in enumerate(numbers.values / np.where(percent, 100, unit)):
         code = clean_ticker(rows[at][1][table.identifier])
         code = next(iter(listings(code)), code)
         if not code or np.isnan(value):
