@@ -105,6 +105,15 @@ def test_costs_are_listed_for_each_trade_and_charged_against_the_return():
 
 
 @pytest.mark.parametrize(
+    ("heading", "figure"), [("Cost", "0.0005"), ("Cost (%)", "0.05"), ("Spread, bps", "5")]
+)
+def test_a_file_of_costs_is_read_in_the_unit_of_its_heading(tmp_path, heading, figure):
+    path = written(tmp_path, f"Ticker;{heading}\nKO;{figure}\nXOM;0\n")
+    result = solved("--cost", path, "--tickers", "KO", "--rule", "none", "--r0", -0.01)
+    assert result["trading_cost"] == pytest.approx(0.0005)
+
+
+@pytest.mark.parametrize(
     ("flags", "words"),
     [
         (("--tracking-error", "3%"), "Try --benchmark equal"),
