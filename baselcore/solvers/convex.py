@@ -24,6 +24,9 @@ from baselcore.solvers.working_set.warm_start import guess_reduced_costs, likely
 _CONVEX_START = replace(TUNED, max_iterations=8, max_windows=6)
 _MAX_SEGMENTS_FOR_ADM = 120  # with more in use, one update of the weights costs more than the exact phase
 _MAX_PENALTY = 1e8  # beyond this, the objective is lost in the master problem's rounding errors
+# A smooth cap that can only just be met has a very high shadow price, so the first penalty misses it by a
+# little. A higher penalty then settles in a few rounds what a search for a conflict would need thousands for.
+_NEAR_MISS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class ConvexSolver:
             point = solver.offer(solver.evaluate(form.region.vertex_weights))
         with self.control.phase("finish"):
             point = solver.solve(point)
+            if not point.feasible and point.violation < _NEAR_MISS and raise_penalty(solver):
+                point = solver.solve(point)
             if not (point.feasible or self.control.stopped or solver.out_of_rounds):
                 result.proved_infeasible = self._caps_conflict(form, point)
             while not (point.feasible or result.proved_infeasible) and raise_penalty(solver):
