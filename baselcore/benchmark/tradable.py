@@ -18,13 +18,13 @@ def tradable_cases(bench: Bench) -> Iterator[tuple[str, Study, Market, str]]:
     for rule in ("basel3", "frtb"):
         yield f"max-roc:{rule}", bench.study.replace(model="max-roc", rule=rule), market, "under 0.3 s"
     for model in ("variance:basel3", "cvar:basel3"):
-        study = binding(bench.model(model), market)
         for name, settings in (
             ("at most 10 stocks", {"max_stocks": 10}),
             ("positions of 4% or more", {"min_position": 0.04}),
             ("lots of 100 shares of 10,000,000", {"lot_size": 100, "portfolio_value": 1e7}),
         ):
-            yield f"{model} with {name}", study.replace(**settings), market, "under 3 s"
+            study = binding(bench.model(model).replace(**settings), market)
+            yield f"{model} with {name}", study, market, "under 3 s"
 
 
 def _convex_cases(bench: Bench) -> dict[str, Study]:

@@ -57,7 +57,8 @@ def _dinkelbach(
         if (charge := capital.value(start)) <= problem.least_size(goal.rule):
             raise _no_capital(goal)
         found = problem.objective(start)
-        control.record(found, 0.0, start)
+        with control.phase("ratio"):
+            control.record(found, 0.0, start)
         if result.bound is not None and result.bound + cash_return >= 0:
             bound = -ratio if bound is None else max(bound, -ratio)
         improved = found > best_ratio + _MARGIN / 2 * abs(found)

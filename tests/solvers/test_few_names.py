@@ -84,7 +84,7 @@ def test_cvxpy_proves_the_same_optimum(goal, mandate):
 def test_a_search_cut_short_keeps_a_valid_bound(monkeypatch):
     problem = bc.Problem(MARKET, bc.Variance(), TARGET, mandate={"max_stocks": 3})
     optimum = bc.solve(problem).objective
-    monkeypatch.setattr(discrete, "_WORK", 20.0)
+    monkeypatch.setattr(discrete, "_WORK", 5.0)
     solution = bc.solve(problem)
     assert_few_names(problem, solution)
     assert solution.status == "feasible" and solution.bound < optimum <= solution.objective * (1 + 1e-9)

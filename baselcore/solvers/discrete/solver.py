@@ -25,8 +25,10 @@ from baselcore.solvers.options import SolverOptions
 from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.working_set.shadow_prices import directional_derivatives, shadow_prices
 
-_WORK = 1100.0  # in the units of `MasterProblem.work`, which are about milliseconds
+_WORK = 950.0  # in the units of `MasterProblem.work`, which are about milliseconds
+_SMALL = 50  # a choice among this many assets or fewer gets twice the work, as a proof is then in reach
 _WARM_START_EFFORT = 0.25
+DIAGNOSIS_EFFORT = 0.5
 _VAR_RELAXATION_EFFORT = 0.15  # with VaR, the share of its usual effort that the relaxation gets
 _GAP = 5e-7  # inside the 1e-6 that `optimal` promises
 _GAP_OF_LOTS = 1e-3  # rounding that costs less than this share of the objective is not improved by default
@@ -90,6 +92,7 @@ class DiscreteSolver(DefaultSolver):
         gap = _GAP_OF_LOTS if has_lots and not options.thorough else _GAP
         gap = gap if options.gap is None else max(options.gap, _GAP)
         chooses_stocks = bool(problem.mandate.max_stocks or problem.mandate.min_position)
+        work *= 1 + chooses_stocks * min(_SMALL / len(start), 1)
 
         def round_best(before: Subproblem | None = None) -> None:
             best = selections.best
@@ -107,8 +110,14 @@ class DiscreteSolver(DefaultSolver):
             round_to_lots(subproblems, start, rng)
         if warm is not None:
             subproblems.offer(warm)
-        tree.search(subproblems.work + max(0.6 * (work - subproblems.work), 0.1 * work), gap)
-        if chooses_stocks and not (tree.is_closed and form.convex):
+        if subproblems.incumbent is None and self.effort > DIAGNOSIS_EFFORT:
+            tree.search(0.4 * work, gap)
+            if subproblems.incumbent is None and not tree.is_closed:
+                self._find_feasible(subproblems, tree)
+        # With VaR the tree's nodes are costly, so the local search gets more of the work.
+        share = 0.9 if form.convex else 0.6
+        tree.search(subproblems.work + max(share * (work - subproblems.work), 0.1 * work), gap)
+        if chooses_stocks and not (tree.is_closed and (form.convex or subproblems.incumbent is None)):
             before = selections.best
             if subproblems.incumbent is not None:
                 selections.offer(subproblems.incumbent)
@@ -117,6 +126,25 @@ class DiscreteSolver(DefaultSolver):
             round_best(before)
         is_open_ended = (options.thorough or options.gap is not None) and self.control.remaining < math.inf
         tree.search(math.inf if is_open_ended else work, gap)
+
+    def _find_feasible(self, subproblems: Subproblems, tree: Tree) -> None:
+        """Make each cap in turn the objective, and then the target, until a portfolio meets every limit.
+
+        The diagnosis runs the same searches, so a value that it offers is found to work here.
+        """
+        problem, options = subproblems.problem, SolverOptions(seed=self.options.seed)
+        solver = DiscreteSolver(options, self.control, DIAGNOSIS_EFFORT, self.proof_effort)
+        for limit in (each for each in problem.limits if each.kind in (Kind.CAP, Kind.RETURN)):
+            with self.control.aside("branching"):
+                found = solver.solve(StandardForm.of(problem.with_limit(limit, None), limit))
+            subproblems.work += DIAGNOSIS_EFFORT * _WORK
+            if found.weights is not None and subproblems.offer(found.weights):
+                return
+            if found.proved_infeasible or (
+                found.bound and limit.excess(limit.sign * found.bound) > TOLERANCE
+            ):
+                tree.close()
+                return
 
 
 def _shadow_prices(subproblems: Subproblems, selections: SelectionSearch) -> dict[Limit, float]:

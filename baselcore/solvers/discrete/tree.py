@@ -38,7 +38,8 @@ class Tree:
         self._order = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
         self._closed_bound = math.inf
-        self._push(Node(subproblems.lower, subproblems.upper, np.zeros(len(weights), bool), weights, bound))
+        root = Node(subproblems.lower, subproblems.upper, np.zeros(len(weights), bool), weights, bound)
+        self._push(self._tightened(root))
 
     @property
     def bound(self) -> float:
@@ -49,24 +50,31 @@ class Tree:
     def is_closed(self) -> bool:
         return not self._open
 
+    def close(self) -> None:
+        """End the search, once it is proved elsewhere that no portfolio meets the limits."""
+        self._open, self._closed_bound = [], math.inf
+
     def search(self, work: float, gap: float) -> None:
         """Explore until the incumbent is within the relative `gap` of `bound`, or the search has done `work`.
 
-        The node with the least bound comes first. Until there is an incumbent, the newest does.
+        From the node with the least bound, it follows the likelier child until that is pruned.
         """
-        subproblems = self._subproblems
-        while self._open and not subproblems.is_spent(work):
-            if subproblems.incumbent is None:
-                newest = min(range(len(self._open)), key=lambda at: self._open[at][1])
-                node, cutoff = self._open.pop(newest)[2], math.inf
-                heapq.heapify(self._open)
-            else:
-                node, objective = heapq.heappop(self._open)[2], subproblems.objective
-                cutoff = objective - gap * max(abs(objective), subproblems.form.least_size)
+        subproblems, node = self._subproblems, None
+        while (node or self._open) and not subproblems.is_spent(work):
+            node, cutoff = node or heapq.heappop(self._open)[2], subproblems.objective
+            if subproblems.incumbent is not None:
+                cutoff -= gap * max(abs(cutoff), subproblems.form.least_size)
             subproblems.work += _NODE_WORK
-            solved = node if node.bound >= cutoff else self._solve(node, cutoff)
-            if solved is not None and (solved.bound >= cutoff or not self._branch(solved)):
+            solved, node = node if node.bound >= cutoff else self._solve(node, cutoff), None
+            if solved is None:
+                continue
+            if solved.bound >= cutoff or not (children := self._children(solved)):
                 self._closed_bound = min(self._closed_bound, solved.bound)
+                continue
+            for child in filter(None, map(self._tightened, children)):
+                self._push(node)
+                node = child
+        self._push(node)
 
     def _solve(self, node: Node, cutoff: float) -> Node | None:
         """Return the node with its own weights and bound, or None if it needs no more search."""
@@ -88,31 +96,32 @@ class Tree:
             return None
         return replace(node, weights=result.weights, bound=bound)
 
-    def _branch(self, node: Node) -> bool:
-        """Open a node's children. Return False if it has none, as its weights meet the discrete limits."""
+    def _children(self, node: Node) -> tuple[Node, ...]:
+        """Return a node's children, the likelier last. It has none if its weights meet the discrete limits."""
         subproblems, weights = self._subproblems, node.weights
         new = subproblems.is_stock & (weights != 0) & ~node.counted
         if new.sum() + node.counted.sum() > subproblems.max_stocks:
             is_chosen = np.arange(len(weights)) == np.argmax(np.abs(weights) * new)
-            self._push(replace(node, lower=node.lower * ~is_chosen, upper=node.upper * ~is_chosen))
-            self._push(replace(node, counted=node.counted | is_chosen))
-            return True
+            without = replace(node, lower=node.lower * ~is_chosen, upper=node.upper * ~is_chosen)
+            return without, replace(node, counted=node.counted | is_chosen)
         below, above = subproblems.positions.below(weights), subproblems.positions.above(weights)
         distances = np.minimum(weights - below, above - weights)
         if distances.max() <= 1e-9:
             subproblems.offer(weights)
-            return False
+            return ()
         is_chosen = np.arange(len(weights)) == (stock := np.argmax(distances))
         down = replace(node, upper=np.where(is_chosen, below, node.upper))
         up = replace(node, lower=np.where(is_chosen, above, node.lower))
-        for child in (up, down) if distances[stock] == weights[stock] - below[stock] else (down, up):
-            self._push(child)
-        return True
+        return (up, down) if distances[stock] == weights[stock] - below[stock] else (down, up)
 
-    def _push(self, node: Node) -> None:
+    def _tightened(self, node: Node) -> Node | None:
+        """Count the stocks that must be held, and exclude the rest if no place is left. None if infeasible."""
         subproblems = self._subproblems
         counted = node.counted | subproblems.required(node.lower, node.upper)
         allowed = counted | ~subproblems.is_stock | (counted.sum() < subproblems.max_stocks)
         node = replace(node, lower=node.lower * allowed, upper=node.upper * allowed, counted=counted)
-        if subproblems.can_be_invested(node.lower, node.upper, counted):
+        return node if subproblems.can_be_invested(node.lower, node.upper, counted) else None
+
+    def _push(self, node: Node | None) -> None:
+        if node is not None:
             heapq.heappush(self._open, (node.bound, -next(self._order), node))
