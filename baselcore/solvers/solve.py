@@ -33,7 +33,7 @@ from baselcore.solvers.admm import PAPER, TUNED, run_adm
 from baselcore.solvers.blas import one_blas_thread
 from baselcore.solvers.control import Cancel, Control, Progress, SolverResult
 from baselcore.solvers.diagnosis import find_conflicts
-from baselcore.solvers.discrete.solver import DiscreteSolver
+from baselcore.solvers.discrete.solver import DIAGNOSIS_EFFORT, DiscreteSolver
 from baselcore.solvers.fractional import maximise_ratio
 from baselcore.solvers.options import MIP_SECONDS, SolverName, SolverOptions
 from baselcore.solvers.perfect_match import perfect_match
@@ -239,7 +239,9 @@ def _assess(
     if figures is None or status in (Status.INFEASIBLE, Status.NOT_FOUND):
         figures, nearest, bound = None, figures, None
         if not control.stopped:
-            solver = DiscreteSolver(SolverOptions(seed=settings.seed), control, 0.5, proof_effort)
+            solver = DiscreteSolver(
+                SolverOptions(seed=settings.seed), control, DIAGNOSIS_EFFORT, proof_effort
+            )
             with control.aside("diagnosis"):
                 conflicts = find_conflicts(problem, solver, result)
     stop = control.interrupted or result.stop
