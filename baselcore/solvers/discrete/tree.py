@@ -97,7 +97,7 @@ class Tree:
         return replace(node, weights=result.weights, bound=bound)
 
     def _children(self, node: Node) -> tuple[Node, ...]:
-        """Return a node's children, the likelier last. It has none if its weights meet the discrete limits."""
+        """Return a node's children, the likelier last. It has none if its weights are allowed."""
         subproblems, weights = self._subproblems, node.weights
         new = subproblems.is_stock & (weights != 0) & ~node.counted
         if new.sum() + node.counted.sum() > subproblems.max_stocks:
@@ -115,7 +115,7 @@ class Tree:
         return (up, down) if distances[stock] == weights[stock] - below[stock] else (down, up)
 
     def _tightened(self, node: Node) -> Node | None:
-        """Count the stocks that must be held, and exclude the rest if no place is left. None if infeasible."""
+        """Count the stocks that must be held, and exclude the rest if no place is left. None if empty."""
         subproblems = self._subproblems
         counted = node.counted | subproblems.required(node.lower, node.upper)
         allowed = counted | ~subproblems.is_stock | (counted.sum() < subproblems.max_stocks)
