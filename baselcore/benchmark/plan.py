@@ -19,7 +19,18 @@ PAPER_CAP = 0.2
 OTHER_ROUTES = "cvxpy-routes"
 MODELS = tuple(map(":".join, product(("variance", "var", "cvar"), ("basel2.5", "basel3"))))
 SOLVERS = ("adm", NO_FINISH, "adm-paper", "cvxpy", OTHER_ROUTES)
-TARGETS = ("warm", "mandate", "tradable", "standardised", "frontier", "scale", "backtest", "read", "redraw")
+TARGETS = (
+    "proofs",
+    "warm",
+    "mandate",
+    "tradable",
+    "standardised",
+    "frontier",
+    "scale",
+    "backtest",
+    "read",
+    "redraw",
+)
 
 QUICK: dict[str, Any] = {
     "sizes": (100,),

@@ -16,6 +16,7 @@ from baselcore.analysis.frontier import frontier
 from baselcore.backtesting.run import backtest
 from baselcore.benchmark.experiment import steady
 from baselcore.benchmark.plan import Bench, binding
+from baselcore.benchmark.proofs import large_proofs, small_proofs
 from baselcore.benchmark.tradable import tradable_cases
 from baselcore.market import Files, Market, Simulator
 from baselcore.market.bounds import MAX_STOCKS
@@ -55,6 +56,15 @@ def warm(bench: Bench) -> Iterator[Measurement]:
             f"{warmed.status}, objective {change:+.2%}",
             "3 times",
         )
+
+
+def proofs(bench: Bench) -> Iterator[Measurement]:
+    """Time the proofs of problems with VaR. Each row's time is the median over several dates or models."""
+    _reset_peak_memory()
+    start = time.perf_counter()
+    yield from (Measurement(*row) for row in large_proofs(bench))
+    yield Measurement("All the proofs above", time.perf_counter() - start, _peak_memory(), "under 1 GB")
+    yield Measurement(*small_proofs(bench))
 
 
 def mandate(bench: Bench) -> Iterator[Measurement]:
@@ -170,6 +180,7 @@ def redraw(seconds: Callable[[], list[float]], bench: Bench) -> Iterator[Measure
 
 Measurer = Callable[[Bench], Iterator[Measurement]]
 MEASURERS: dict[str, Measurer] = {
+    "proofs": proofs,
     "warm": warm,
     "mandate": mandate,
     "tradable": tradable,
