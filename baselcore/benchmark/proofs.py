@@ -71,7 +71,7 @@ class _Models:
 
 
 def large_proofs(bench: Bench) -> Iterator[Row]:
-    """Solve each model with the default work at full size, and the harder ones with `thorough` at 100 stocks."""
+    """Solve each model by default at full size, and the harder ones with `thorough` at 100 stocks."""
     dates, stocks = _dates(bench), len(bench.order)
     draws = [_Models(bench.study.replace(as_of=day), bench.market) for day in dates]
     for name, (case, aim) in _CASES.items():
@@ -103,9 +103,9 @@ def small_proofs(bench: Bench) -> Row:
     what = f"All 16 models, at most {max(_SMALL_STOCKS)} stocks and 3 windows of {_SMALL_DAYS} days"
     what, seconds, result, aim = _row(what, ours, "proved in 1 s, and faster than cvxpy")
     result += (
-        f"; faster than cvxpy in {sum(ratio > 1 for ratio in ratios)}, by {min(ratios):.1f} times at the least "
-        f"and {statistics.median(ratios):.1f} in the median; cvxpy had no proof of {unfinished} after "
-        f"{CVXPY_SECONDS:g} s"
+        f"; faster than cvxpy in {sum(ratio > 1 for ratio in ratios)}, by {min(ratios):.1f} times at the "
+        f"least and {statistics.median(ratios):.1f} in the median; cvxpy had no proof of {unfinished} "
+        f"after {CVXPY_SECONDS:g} s"
     )
     return what, seconds, result, aim
 

@@ -13,7 +13,8 @@ from baselcore.decision import Decision, drop_alternative, keep_alternative
 from baselcore.decision.stress_tests import check_scenario
 from baselcore.errors import InputError
 from baselcore.market import Market
-from baselcore.model import Problem, Solution
+from baselcore.model import Iteration, Problem, Solution
+from baselcore.model.wording import describe_gap
 from baselcore.risk import CASH
 from baselcore.study import Study
 from baselcore.study.storage import save_study
@@ -63,7 +64,7 @@ def command(
         save_study(study, saved, bundle=not no_bundle)
         console.note(f"Wrote {saved}")
     with console.progress_bar("Solving") as update:
-        solution = study.solve(problem, progress=lambda step: update(0, None, f"({step.phase})"))
+        solution = study.solve(problem, progress=lambda step: update(0, None, _describe(step)))
     if keep is not None:
         study = _kept(study, keep, solution, saved, bundle=not no_bundle)
     _print(Decision(study, market, problem, solution.weights, solution), solution, as_json)
@@ -95,6 +96,11 @@ def _with_room(study: Study, keep: str | None, drop: tuple[str, ...]) -> Study:
     if keep is not None:
         keep_alternative(study, keep, {CASH: 1.0})
     return study
+
+
+def _describe(step: Iteration) -> str:
+    gap = describe_gap(step.objective, step.bound)
+    return f"({step.phase}, {gap})" if gap else f"({step.phase})"
 
 
 def _kept(study: Study, name: str, solution: Solution, saved: str | None, bundle: bool) -> Study:

@@ -60,11 +60,16 @@ class Proof:
         self._search: BranchAndBound | None = None
 
     @property
-    def closed(self) -> bool:
-        """Whether the gap or the target has been reached."""
+    def settled(self) -> bool:
+        """Whether no better portfolio is wanted: this one is proved best, or has reached the target."""
         objective = self.best.objective
-        allowed = max(self._gap * abs(objective), _PROVED * max(abs(objective), self.form.least_size))
-        return objective - self.bound <= allowed or objective <= self._target
+        proved = objective - self.bound <= _PROVED * max(abs(objective), self.form.least_size)
+        return proved or objective <= self._target
+
+    @property
+    def closed(self) -> bool:
+        """Whether no more proof is wanted."""
+        return self.settled or self.best.objective - self.bound <= self._gap * abs(self.best.objective)
 
     def offer(self, candidate: Candidate) -> None:
         """Take a portfolio if it is the best so far. One with duals is preferred, as it has shadow prices."""

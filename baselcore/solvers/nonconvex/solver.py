@@ -136,7 +136,7 @@ class NonconvexSolver:
 
         with control.phase("proof"):
             proof.run(spent, annealing_is_due)
-        if not (proof.closed or control.stopped):
+        if not (proof.settled or control.stopped):
             with control.aside("finish"):
                 point = self._anneal(search_effort)
             proof.offer(incumbent_of(self._solver))
