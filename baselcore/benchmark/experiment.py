@@ -56,7 +56,8 @@ def run_job(bench: Bench, job: PlannedRun) -> list[TimedRun]:
     fresh = partial(study.problem, bench.first(job.case.stocks))  # so that no run gains by another's caches
     ways: dict[str, Callable[[Problem], Solution]]
     if job.solver == OTHER_ROUTES:
-        ways = _other_routes(fresh(), job.time_limit)
+        others = list(cvxpy_routes(fresh()).items())[1:]
+        ways = {name: partial(run, time_limit=job.time_limit) for name, run in others}
     else:
         ways = {job.solver: partial(timed, study, solver=job.solver)}
     return [_run(job, name, steady(way, fresh)) for name, way in ways.items()]
@@ -92,23 +93,26 @@ def _run(job: PlannedRun, solver: str, found: Solution) -> TimedRun:
     )
 
 
-def _other_routes(problem: Problem, time_limit: float) -> dict[str, Callable[[Problem], Solution]]:
-    """Time cvxpy's other solvers and formulations on a convex problem."""
+def cvxpy_routes(problem: Problem) -> dict[str, Callable[..., Solution]]:
+    """Return a function of a problem and a time limit for each of cvxpy's solvers and formulations.
+
+    The default route comes first. There are none if the problem is not convex.
+    """
     from baselcore.solvers.reference import Route, routes_for, solve_reference
 
-    def by(route: Route, problem: Problem) -> Solution:
+    def by(route: Route, problem: Problem, time_limit: float) -> Solution:
         control = Control(time_limit)
         with threadpool_limits(1, "blas"):  # as in `solve`
             outcome = solve_reference(problem, control, route=route)
         figures = None if outcome.weights is None else Figures.of(problem, outcome.weights)
         status = Status.INFEASIBLE if outcome.proved_infeasible else Status.NOT_FOUND
         if figures and figures.violation <= TOLERANCE:
-            proved = outcome.proves(figures.objective, problem.least_size(problem.minimize))
+            proved = outcome.proves(problem.sense * figures.objective, problem.least_size(problem.minimize))
             status = Status.OPTIMAL if proved else Status.FEASIBLE
         steps, seconds = outcome.iterations, control.elapsed
         return Solution(
             "cvxpy", status, outcome.stop, "", figures, outcome.bound, iterations=steps, seconds=seconds
         )
 
-    others = routes_for(problem)[1:] if problem.convex else ()
-    return {f"cvxpy ({route.label})": partial(by, route) for route in others}
+    routes = routes_for(problem) if problem.convex else ()
+    return {f"cvxpy ({route.label})": partial(by, route) for route in routes}

@@ -71,6 +71,10 @@ def _much_worse_period(problem: Problem, rule: Measure, weights: Array) -> tuple
         return None
     charge = problem.formulas[rule].value(weights)
     other_terms = charge - Charge((term,)).value(weights)
+    # No period's tail is worse than the worst days of all time, which often saves the search.
+    tail = np.sort(-searched.windows.returns[:, 0])[: -len(searched.rank_weights) - 1 : -1]
+    if charge >= _WELL_BELOW * (other_terms + searched.sides.multiplier.max() * tail @ searched.rank_weights):
+        return None
     worst = searched.in_worst_period(np.ones(1))
     greatest = other_terms + Charge((worst,)).value(np.ones(1))
     return (greatest, span(worst.windows)) if charge < _WELL_BELOW * greatest and greatest > 0 else None

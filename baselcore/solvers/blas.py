@@ -17,23 +17,28 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 _running = 0
 _limit: Any = None
-_thread_pools = cache(ThreadpoolController)
+
+
+@cache
+def _blas_pools() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     global _running, _limit
     with _lock:
-        if not _running:
-            _limit = _in_new_thread(lambda: _thread_pools().limit(limits=1, user_api="blas"))
+        if not _running and any(pool.num_threads > 1 for pool in _blas_pools().lib_controllers):
+            _limit = _in_new_thread(lambda: _blas_pools().limit(limits=1))
         _running += 1
     try:
         yield
     finally:
         with _lock:
             _running -= 1
-            if not _running:
+            if not _running and _limit is not None:
                 _in_new_thread(_limit.restore_original_limits)
+                _limit = None
 
 
 def _in_new_thread(change: Callable[[], Any]) -> Any:

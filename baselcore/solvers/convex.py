@@ -21,7 +21,7 @@ from baselcore.solvers.working_set.warm_start import guess_reduced_costs, likely
 
 # On a convex problem the ADM need only show roughly which stocks and days matter. More iterations or windows
 # took longer than the rounds of the exact phase that they saved.
-_CONVEX_START = replace(TUNED, max_iterations=8, max_windows=6)
+_CONVEX_START = replace(TUNED, max_iterations=4, max_windows=4)
 _MAX_SEGMENTS_FOR_ADM = 120  # with more in use, one update of the weights costs more than the exact phase
 _MAX_PENALTY = 1e8  # beyond this, the objective is lost in the master problem's rounding errors
 # A smooth cap that can only just be met has a very high shadow price, so the first penalty misses it by a

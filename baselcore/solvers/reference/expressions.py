@@ -85,7 +85,8 @@ class Expressions:
     ) -> cp.Expression:
         stressed = self.problem.scenarios.stressed
         periods = [stressed.period(number) for number in self.periods.get(rule, [0])]
-        return cp.max(cp.hstack([_charge(tail(period, alpha), ell, horizon) for period in periods]))
+        charges = [_charge(tail(period, alpha), ell, horizon) for period in periods]
+        return cp.maximum(*charges) if len(charges) > 1 else charges[0]
 
     def variance(self) -> cp.Expression:
         """In `unit`s squared."""

@@ -63,8 +63,8 @@ class _Stored(NamedTuple):
 class CuttingPlanes:
     """The cuts of one formula. They hold everywhere, so a solver keeps them from one solve to the next.
 
-    `size` is a typical value of the formula. `multiplier` is its weight in the Lagrangian, and starts at one
-    for an objective and zero for a cap.
+    `size` is a typical value of the formula. `multiplier` is its weight in the Lagrangian: one for an
+    objective, and the shadow price for a cap.
     """
 
     def __init__(self, formula: Formula, size: float, multiplier: float, weights: Array) -> None:

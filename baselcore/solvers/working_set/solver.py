@@ -204,7 +204,9 @@ class WorkingSetSolver:
             for formula, cap in zip(form.formulas, form.cap_numbers, strict=True):
                 if not isinstance(formula, Charge | SampleVariance if cap is None else Charge):
                     size = self.scale if cap is None else form.caps[cap].limit.size
-                    self._cuts.append((CuttingPlanes(formula, size, float(cap is None), point.weights), cap))
+                    # Guess that 1% more of a broken cap is worth 0.5% of the objective.
+                    multiplier = 1.0 if cap is None else point.needs_rows(cap) * self.scale / size / 2
+                    self._cuts.append((CuttingPlanes(formula, size, multiplier, point.weights), cap))
         return self._cuts
 
     def _record(self, point: Candidate) -> None:
