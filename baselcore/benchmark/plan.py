@@ -27,6 +27,7 @@ TARGETS = (
     "standardised",
     "frontier",
     "scale",
+    "convex",
     "backtest",
     "read",
     "redraw",

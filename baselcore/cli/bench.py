@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from baselcore.benchmark import machine, targets
+from baselcore.benchmark.convex_spread import convex_spread
 from baselcore.benchmark.plan import QUICK, Bench, BenchSettings
 from baselcore.benchmark.run import run_benchmark
 from baselcore.benchmark.tables import markdown, runs_table
@@ -62,7 +63,11 @@ def command(
         folder,
         resume=resume,
         where=where,
-        measurers={**targets.MEASURERS, "redraw": partial(targets.redraw, _redraw_seconds)},
+        measurers={
+            **targets.MEASURERS,
+            "convex": convex_spread,
+            "redraw": partial(targets.redraw, _redraw_seconds),
+        },
         progress=lambda done, total, text: console.note(f"[{done}/{total}] {text}"),
     )
     text = markdown(results, _preamble(bench, settings, where))
