@@ -2,36 +2,60 @@
 
 import math
 from enum import StrEnum
+from typing import Any
 
 TRADING_DAYS = 252
 
 
 class Unit(StrEnum):
-    """A display unit. Its value is the text for an axis, a column or a control."""
+    """A display unit. As a string it is the text for an axis, a column or a control.
+
+    A daily variance is shown as the volatility over a year that it stands for.
+    """
 
     PORTFOLIO = "% of portfolio"
     DAILY_LOSS = "% loss in a day"
     ANNUAL_RETURN = "% a year"
-    VARIANCE = "daily %²"
+    VARIANCE = "daily variance"
     PERCENT = "%"
     ANNUAL_RISK = "annual %"
     RATIO = "ratio"
     COUNT = "stocks"
 
+    def __str__(self) -> str:
+        return Unit.ANNUAL_RETURN.value if self in (Unit.VARIANCE, Unit.ANNUAL_RISK) else self.value
+
+    def __format__(self, specification: str) -> str:
+        return format(str(self), specification)
+
     @property
     def scale(self) -> float:
-        """What to multiply a library figure by to show it in this unit."""
-        if self is Unit.COUNT:
-            return 1.0
-        return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.VARIANCE: 1e4, Unit.RATIO: 1.0}.get(
-            self, 100.0
-        )
+        """What to multiply a library figure by to show it in this unit. Variance has no such factor."""
+        if self is Unit.VARIANCE:
+            raise TypeError("Volatility is not a multiple of variance. Use Unit.shown or Unit.stored.")
+        return {Unit.ANNUAL_RETURN: 100.0 * TRADING_DAYS, Unit.RATIO: 1.0, Unit.COUNT: 1.0}.get(self, 100.0)
+
+    def shown(self, value: Any) -> Any:
+        """Convert a library figure, or an array or a table of them, to this unit. The sign is kept."""
+        if self is not Unit.VARIANCE:
+            return value * self.scale
+        return ((value >= 0) * 200.0 - 100.0) * (TRADING_DAYS * abs(value)) ** 0.5
+
+    def stored(self, shown: float) -> float:
+        """Convert a figure in this unit to the library's."""
+        return shown * abs(shown) / (1e4 * TRADING_DAYS) if self is Unit.VARIANCE else shown / self.scale
+
+    def slope(self, value: float) -> float:
+        """Return the derivative of `shown` at a library figure. It is infinite at a variance of zero."""
+        if self is not Unit.VARIANCE:
+            return self.scale
+        return self.shown(value) / (2 * value) if value else math.inf
 
     def decimals(self, value: float, least: int = 2) -> int:
         """How many decimals a figure is shown with: `least`, or more for a figure below one."""
         if self is Unit.COUNT:
             return 0
-        shown = abs(value * self.scale)
+        shown = abs(self.shown(value))
         return max(least, min(6, least - math.floor(math.log10(shown)))) if 1e-7 < shown < 1 else least
 
     def show(self, value: float, decimals: int = 2) -> str:
@@ -39,13 +63,8 @@ class Unit(StrEnum):
         if self is Unit.COUNT:
             return f"{value:,.0f} stock{'s' * (value != 1)}"
         decimals = self.decimals(value, decimals)
-        suffix = {
-            Unit.ANNUAL_RETURN: "% a year",
-            Unit.ANNUAL_RISK: "% a year",
-            Unit.VARIANCE: " %²",
-            Unit.RATIO: "",
-        }.get(self, "%")
-        return f"{round(value * self.scale, decimals) + 0.0:.{decimals}f}{suffix}"
+        suffix = "" if self is Unit.RATIO else "%" + " a year" * str(self).endswith("a year")
+        return f"{round(self.shown(value), decimals) + 0.0:.{decimals}f}{suffix}"
 
 
 def annual_volatility(variance: float) -> float:

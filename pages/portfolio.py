@@ -1,5 +1,6 @@
 """What to hold or to trade, what that costs, and what to send the committee."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -35,23 +36,20 @@ with st.container(gap="xsmall"):
     if note := starting.describe(study):
         st.caption(escape(note))
 
+panels: dict[str, Callable[[], None]] = {
+    "Decision" if study.holdings else "Answer": partial(result.draw, proposal.draw),
+    "Today": today.panel,
+    "Scenarios": partial(result.draw, scenarios.draw),
+    "My own trade": own_trade.panel,
+    "Alternatives": partial(result.draw, alternatives.draw),
+    "Proposed weights": partial(result.draw, composition.draw),
+    "Sectors and losses": partial(result.draw, composition.sectors_and_losses),
+}
 if study.holdings:
-    panels = {
-        "Decision": partial(result.draw, proposal.draw),
-        "Today": today.panel,
-        "Scenarios": partial(result.draw, scenarios.draw),
-        "My own trade": own_trade.panel,
-        "Alternatives": partial(result.draw, alternatives.draw),
-        "Proposed weights": partial(result.draw, composition.draw),
-    }
     tabs("portfolio.held.tab", panels)
 else:
-    panels = {
-        "Answer": partial(result.draw, proposal.draw),
-        "Scenarios": partial(result.draw, scenarios.draw),
-        "Alternatives": partial(result.draw, alternatives.draw),
-    }
-    tabs("portfolio.tab", panels)
+    need_holdings = ("Today", "My own trade", "Proposed weights")
+    tabs("portfolio.tab", {name: panel for name, panel in panels.items() if name not in need_holdings})
 
 with actions if study.holdings else st.container(horizontal=True):
     downloads.buttons()

@@ -30,10 +30,6 @@ class Row(NamedTuple):
     pinned: float | None
     current: float | None
 
-    @property
-    def change(self) -> float | None:
-        return None if self.pinned is None or self.current is None else self.current - self.pinned
-
 
 def side_by_side(pinned: Result, current: Result) -> list[Row]:
     """Return the expected return, each measure of either study, and the largest weight of both portfolios.

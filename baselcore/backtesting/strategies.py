@@ -49,7 +49,8 @@ def variant(study: Study, model: str) -> Study:
 def model_name(study: Study) -> str:
     """Return a name for a study's model, such as `Least CVaR under Basel 2.5`."""
     risk, rule = study.risk_measure, study.rule_measure
-    label = risk.label.lower() if risk.label[1:].islower() else risk.label  # variance, but CVaR
+    label = risk.label.lower() if risk.label[1:].islower() else risk.label  # tracking error, but CVaR
+    label = risk.name if risk.name == "variance" else label
     label = f"{risk.label} capital" if risk.is_rule else label
     capped = [study.capped[name].label for name in study.cap]
     if study.model == "max-roc" and rule:

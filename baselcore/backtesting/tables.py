@@ -57,9 +57,11 @@ def promise_table(result: Backtest) -> pd.DataFrame:
         figures = result.promises.xs(measure.name)
         rows[f"{measure.label} promised"] = figures["promised"].map(measure.unit.show)
         rows[f"{measure.label} realised"] = figures["realised"].map(measure.unit.show)
-        rows[f"{measure.label} realised / promised"] = figures["ratio"].dropna().map("{:.2f}".format)
+        # The ratios are of the measure itself, so those of variance are not ratios of volatility.
+        label = "Variance" if measure.name == "variance" else measure.label
+        rows[f"{label} realised / promised"] = figures["ratio"].dropna().map("{:.2f}".format)
         overfit = figures["overfit"].drop(EQUAL_WEIGHT, errors="ignore").dropna()
-        rows[f"{measure.label} {AGAINST_EQUAL}"] = overfit.map("{:+.0%}".format)
+        rows[f"{label} {AGAINST_EQUAL}"] = overfit.map("{:+.0%}".format)
     return _labelled(result, pd.DataFrame(rows, list(result.tracks), dtype=object).fillna(_NONE).T)
 
 
@@ -69,8 +71,9 @@ def decision_table(track: Track) -> pd.DataFrame:
     shares = {"turnover": "Turnover, %", "capital": "Capital, %", "promised_var": "Promised VaR, %"}
     study = track.strategy.study
     caps = {
-        f"{study.title(name)}: used, {study.unit(name)}": decisions[f"cap_{name}"]
-        * study.capped[name].unit.scale
+        f"{study.title(name)}: used, {study.unit(name)}": study.capped[name].unit.shown(
+            decisions[f"cap_{name}"]
+        )
         for name in study.cap
     }
     multipliers = {"k": "k", "ell": "ℓ", "m_c": "m_c"}

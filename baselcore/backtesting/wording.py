@@ -57,9 +57,10 @@ def overfitting(result: Backtest, measure: str = "var") -> str:
     if np.isnan(overfit := own["overfit"]):
         return text
     side = "higher, from overfitting or a change in its stocks" if overfit > 0 else "lower"
+    what = "variance" if measure == "variance" else "risk"
     return (
-        f"{text} So realised risk was {own['ratio']:.2f} times the promise, against {equal['ratio']:.2f} for "
-        f"equal weight: {abs(overfit):.0%} {side}."
+        f"{text} So realised {what} was {own['ratio']:.2f} times the promise, against "
+        f"{equal['ratio']:.2f} for equal weight: {abs(overfit):.0%} {side}."
     )
 
 

@@ -19,13 +19,16 @@ LEGEND = (
 )
 
 _PROGRAMS = {"variance:basel3": "Quadratic program", "cvar:basel3": "Linear program"}
+PERCENT_SQUARED = 1e4
+"""The factor from a daily variance to the unit of these tables."""
+
 _NO_PORTFOLIO = {Status.INFEASIBLE: "infeasible", Status.NOT_FOUND: "none found"}
 
 
 def title(model: str) -> str:
     """Return a name such as `CVaR under Basel 2.5`."""
     risk, rule = model.split(":")
-    return f"{MEASURES[risk].label} under {MEASURES[rule].label}"
+    return f"{_name(risk)} under {MEASURES[rule].label}"
 
 
 def layout(table: pd.DataFrame, model: str) -> pd.DataFrame:
@@ -37,7 +40,7 @@ def layout(table: pd.DataFrame, model: str) -> pd.DataFrame:
         "cvxpy": program,
         "adm": LABELS["adm"],
     }
-    figures = [MEASURES[model.partition(":")[0]].label, "Time", "Capital", "Gap"]
+    figures = [_name(model.partition(":")[0]), "Time", "Capital", "Gap"]
     rows: dict[tuple[int, str], dict[tuple[str, str], str]] = {}
     run: Any
     for run in table[table["model"] == model].sort_values("stocks", kind="stable").itertuples():
@@ -81,3 +84,8 @@ def _gap(run: Any) -> str:
         return f"{run.gap:z.2%}" if abs(run.gap) < 0.01 else f"{run.gap:.1%}"
     least = f"{100 * run.gap:z.1f}"
     return f"{least}% or more" if pd.isna(run.gap_at_most) else f"{least} to {run.gap_at_most:z.1%}"
+
+
+def _name(risk: str) -> str:
+    """Name a measure as the paper does. It reports variance, where our other pages show volatility."""
+    return "Variance" if risk == "variance" else MEASURES[risk].label

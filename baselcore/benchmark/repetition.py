@@ -11,7 +11,6 @@ from baselcore.benchmark.plan import PAPER_CAP
 from baselcore.benchmark.tables import runs_table
 from baselcore.display import Summarised
 from baselcore.errors import InputError
-from baselcore.units import Unit
 
 MODELS = tuple(f"{risk}:{rule}" for risk in ("variance", "cvar", "var") for rule in ("basel2.5", "basel3"))
 """The paper's models, in the order of its tables."""
@@ -53,7 +52,9 @@ class Repetition(Summarised):
         where the optimum is `proved`.
         """
         own = runs_table(self.runs).assign(source=paper_tables.HERE)
-        own.loc[own["model"].astype(str).str.startswith("variance"), "objective"] *= Unit.VARIANCE.scale
+        own.loc[own["model"].astype(str).str.startswith("variance"), "objective"] *= (
+            paper_tables.PERCENT_SQUARED
+        )
         theirs = published.published(self.data).assign(source=published.CREDIT, c0=PAPER_CAP)
         both = pd.concat([theirs, own] if self.runs else [theirs], ignore_index=True)
         return both.reindex(columns=_COLUMNS + _OWN_COLUMNS)

@@ -174,7 +174,7 @@ def promise_chart(result: Backtest, measure: str = "var") -> go.Figure:
     bars = {"promised": ("Promised, in sample", style.GREY), "realised": ("Realised afterwards", style.BLUE)}
     for column, (label, fill) in bars.items():
         figure.add_bar(
-            x=table[column] * risk.unit.scale,
+            x=risk.unit.shown(table[column]),
             y=[
                 re.sub(r" (?=under |\(fell)", "<br>", plain(result.tracks[name].label))
                 for name in table.index

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from baselcore.analysis.capital import Capital, Part
 from baselcore.analysis.standardised import COMPONENTS
-from baselcore.charts.style import axis_title, colour, largest, new_figure, plain
+from baselcore.charts.style import axis_title, colour, labelled_bars, largest, new_figure, plain
 from baselcore.units import Unit
 
 _SCALE = Unit.PORTFOLIO.scale
@@ -37,7 +37,7 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
     >>> figure = bc.charts.usage_chart(capital, limit=0.3)
     """
     figure = new_figure(_CAPITAL, height=150, barmode="relative", showlegend=True, yaxis_visible=False)
-    bars = [(f"{p.name.capitalize()} part", p.charge, _colour(capital, p, 0.75)) for p in capital.parts]
+    bars = [(f"{p.name.capitalize()} part", p.charge, _colour(capital, p)) for p in capital.parts]
     if not capital.scenarios.empty:
         bars = [(name, capital.deciding[column], colour(column)) for column, name in COMPONENTS.items()]
     for name, charge, shade in bars:
@@ -148,7 +148,8 @@ def days_chart(capital: Capital, most: int = 12) -> go.Figure:
     Returns
     -------
     plotly.graph_objects.Figure
-        A bar for each day. A ten-day loss is dated by its last day.
+        A bar for the capital that each day adds, with its loss beside its date.
+        A ten-day loss is dated by its last day.
 
     Examples
     --------
@@ -165,12 +166,21 @@ def days_chart(capital: Capital, most: int = 12) -> go.Figure:
             y=pd.DatetimeIndex(days.index).strftime("%Y-%m-%d"),
             orientation="h",
             name=f"{part.name.capitalize()} part",
-            marker_color=_colour(capital, part, 0.75),
-            text=[f"lost {Unit.DAILY_LOSS.show(loss)}" for loss in days["loss"]],
-            hovertemplate="%{y}: %{text}, which adds %{x:.2f}% to capital<extra></extra>",
+            marker_color=_colour(capital, part),
+            text=[Unit.PORTFOLIO.show(charge) for charge in days["charge"]],
+            customdata=[Unit.DAILY_LOSS.show(loss) for loss in days["loss"]],
+            hovertemplate="The loss of %{customdata} adds %{x:.2f}% to capital<extra></extra>",
         )
-    order = pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d").unique()
-    return _labels_outside(figure.update_yaxes(categoryorder="array", categoryarray=order))
+    losses = shown["loss"].groupby(pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d"), sort=False).first()
+    ticks = [f"{day}, lost {Unit.DAILY_LOSS.show(loss)}" for day, loss in losses.items()]
+    figure.update_yaxes(
+        categoryorder="array",
+        categoryarray=losses.index,
+        tickmode="array",
+        tickvals=losses.index,
+        ticktext=ticks,
+    )
+    return _labels_outside(figure)
 
 
 def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 12) -> go.Figure:
@@ -183,12 +193,12 @@ def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 1
     by_sector : bool, default False
         Whether to add the stocks up by sector.
     most : int, default 12
-        How many to show by name. The others are added together.
+        How many to show by name. The total of the others is given as text.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        Bars in percent of the portfolio's value. They sum to the total charge.
+        Bars in percent of the portfolio's value.
 
     Examples
     --------
@@ -196,14 +206,14 @@ def contributions_chart(capital: Capital, by_sector: bool = False, most: int = 1
     >>> capital = bc.explain(bc.Study().scenarios(), {"KO": 0.5, "JPM": 0.5}, bc.Basel3())
     >>> figure = bc.charts.contributions_chart(capital, by_sector=True)
     """
-    charges = largest((capital.sectors if by_sector else capital.stocks)["charge"], most, 0) * _SCALE
+    every = (capital.sectors if by_sector else capital.stocks)["charge"]
+    charges = largest(every, most, 0) * _SCALE
     figure = _bars(len(charges), showlegend=False).add_bar(
-        x=charges,
+        **labelled_bars(charges, every.index, 2),
         y=[plain(name) for name in charges.index],
         orientation="h",
         marker_color=colour(capital.rule.name),
-        texttemplate="%{x:.2f}%",
-        hovertemplate=_HOVER,
+        hovertemplate="%{y}: %{text}<extra></extra>",
     )
     return _labels_outside(figure)
 
@@ -236,6 +246,6 @@ def _labels_outside(figure: go.Figure) -> go.Figure:
     return figure.update_traces(textposition="outside", cliponaxis=False)
 
 
-def _colour(capital: Capital, part: Part, opacity: float = 1.0) -> str:
+def _colour(capital: Capital, part: Part) -> str:
     """Return the colour of the period if it has one, and otherwise that of the rule."""
-    return colour(part.name if part.name in ("normal", "stressed") else capital.rule.name, opacity)
+    return colour(part.name if part.name in ("normal", "stressed") else capital.rule.name)

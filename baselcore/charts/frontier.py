@@ -58,13 +58,13 @@ def return_against_risk(
     for curve in frontier.curves:
         _shade(figure, curve, unit)
     for layer, curve in enumerate(frontier.curves):
-        figure.add_trace(_line(curve, [point.risk * unit.scale for point in curve.points], layer, unit))
+        figure.add_trace(_line(curve, [unit.shown(point.risk) for point in curve.points], layer, unit))
     _mark_ends(figure, frontier.curves)
-    _mark_best_on_capital(figure, frontier, [mark.risk * unit.scale for mark in frontier.best_on_capital])
+    _mark_best_on_capital(figure, frontier, [unit.shown(mark.risk) for mark in frontier.best_on_capital])
     if current:
-        figure.add_trace(_marker("Current", current[0] * unit.scale, current[1], "star", 13))
+        figure.add_trace(_marker("Current", unit.shown(current[0]), current[1], "star", 13))
     if chosen:
-        x, y = chosen.risk * unit.scale, chosen.expected_return
+        x, y = unit.shown(chosen.risk), chosen.expected_return
         figure.add_trace(_marker("Chosen", x, y, "circle-open", 22))
     if zoom:
         spots = [(point.risk, point.expected_return) for point in _in_focus(frontier)] + [current] * bool(
@@ -199,7 +199,7 @@ def _stocks(frontier: Frontier) -> go.Scatter:
     }
     return go.Scatter(
         customdata=[on_curve.get(ticker, []) for ticker in frontier.stocks.index],
-        x=stocks["risk"] * unit.scale,
+        x=unit.shown(stocks["risk"]),
         y=stocks["expected_return"] * _RETURN.scale,
         name="Single stocks",
         mode="markers+text" if few else "markers",
@@ -216,7 +216,7 @@ def _stocks(frontier: Frontier) -> go.Scatter:
 def _shade(figure: go.Figure, curve: Curve, unit: Unit) -> None:
     for stretch in curve.binding_stretches:
         figure.add_scatter(
-            x=[point.risk * unit.scale for point in stretch],
+            x=[unit.shown(point.risk) for point in stretch],
             y=_returns(stretch),
             name="Cap binds",
             mode="lines" if len(stretch) > 1 else "markers",
@@ -302,6 +302,6 @@ def _in_focus(frontier: Frontier) -> list[FrontierPoint]:
 
 
 def _padded(values: Sequence[float], unit: Unit, beyond: float = 0.06) -> list[float] | None:
-    low, high = min(values, default=0) * unit.scale, max(values, default=0) * unit.scale
+    low, high = unit.shown(min(values, default=0)), unit.shown(max(values, default=0))
     padded = [low - 0.06 * (high - low), high + beyond * (high - low)] if high > low else None
     return level_range([low, high]) or padded

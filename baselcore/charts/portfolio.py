@@ -7,8 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from baselcore.analysis.portfolio import NEGLIGIBLE, DailyLosses
-from baselcore.charts.style import OTHER, axis_title, colour, largest, largest_columns, new_figure, plain
-from baselcore.model import LimitUse
+from baselcore.charts.style import (
+    OTHER,
+    axis_title,
+    colour,
+    labelled_bars,
+    largest,
+    largest_columns,
+    new_figure,
+    plain,
+)
 from baselcore.units import Unit
 
 _BINS = 70
@@ -23,7 +31,7 @@ def holdings_chart(weights: pd.Series, most: int = 12) -> go.Figure:
     weights : pandas.Series
         Weights by ticker, as fractions of the portfolio's value.
     most : int, default 12
-        How many to show by name. The others form one bar for long positions and one for short.
+        How many to show by name. The totals of the other long and short positions are given as text.
 
     Returns
     -------
@@ -36,8 +44,7 @@ def holdings_chart(weights: pd.Series, most: int = 12) -> go.Figure:
     >>> figure = bc.charts.holdings_chart(bc.Study().solve().weights)
     """
     shown = _largest_by_side(weights, most, "long", "short")
-    fills = [colour("current" if name in weights.index else OTHER) for name in shown.index]
-    return _add_bars(_bar_figure(shown.index, _WEIGHT), shown, fills)
+    return _add_bars(_bar_figure(shown.index, _WEIGHT), shown, weights.index, colour("current"))
 
 
 def sectors_chart(sectors: pd.Series) -> go.Figure:
@@ -59,7 +66,7 @@ def sectors_chart(sectors: pd.Series) -> go.Figure:
     >>> sectors = bc.sector_weights(bc.Study().scenarios(), {"KO": 0.5, "XOM": 0.5})
     >>> figure = bc.charts.sectors_chart(sectors)
     """
-    return _add_bars(_bar_figure(sectors.index, _WEIGHT), sectors, colour("current", 0.7))
+    return _add_bars(_bar_figure(sectors.index, _WEIGHT), sectors, sectors.index, colour("current"))
 
 
 def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
@@ -84,15 +91,19 @@ def trades_chart(trades: pd.Series, most: int = 12) -> go.Figure:
     >>> figure = bc.charts.trades_chart(trades["trade"])
     """
     shown = _largest_by_side(trades, most, "bought", "sold")
-    fills = [colour(OTHER if n not in trades.index else "buy" if t > 0 else "sell") for n, t in shown.items()]
-    return _add_bars(_bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, fills)
+    fills = [colour("buy" if trade > 0 else "sell") for trade in shown]
+    return _add_bars(
+        _bar_figure(shown.index, axis_title("Sold or bought", Unit.PORTFOLIO)), shown, trades.index, fills
+    )
 
 
 def active_chart(active: pd.Series, most: int = 12) -> go.Figure:
     """Plot the largest differences between a portfolio's weights and its benchmark's."""
     shown = _largest_by_side(active, most, "overweight", "underweight")
-    fills = [colour(OTHER if n not in active.index else "buy" if w > 0 else "sell") for n, w in shown.items()]
-    return _add_bars(_bar_figure(shown.index, axis_title("Active weight", Unit.PORTFOLIO)), shown, fills)
+    fills = [colour("buy" if weight > 0 else "sell") for weight in shown]
+    return _add_bars(
+        _bar_figure(shown.index, axis_title("Active weight", Unit.PORTFOLIO)), shown, active.index, fills
+    )
 
 
 def paired_chart(portfolios: Mapping[str, pd.Series], most: int = 8) -> go.Figure:
@@ -100,8 +111,8 @@ def paired_chart(portfolios: Mapping[str, pd.Series], most: int = 8) -> go.Figur
     shown = largest_columns(pd.DataFrame(portfolios).T, most)
     figure = _bar_figure(shown.columns, _WEIGHT).update_layout(showlegend=True, margin_t=32)
     for name, weights in shown.iterrows():
-        _add_bars(figure, weights, colour(str(name)), str(name))
-    return figure.update_traces(texttemplate=None)
+        _add_bars(figure, weights, pd.DataFrame(portfolios).index, colour(str(name)), str(name))
+    return figure.update_traces(textfont_size=10)
 
 
 def losses_chart(daily: DailyLosses) -> go.Figure:
@@ -136,7 +147,7 @@ def losses_chart(daily: DailyLosses) -> go.Figure:
         x=middles[counts > 0],
         y=counts[counts > 0],
         width=0.92 * (edges[1] - edges[0]),
-        marker_color=colour("current", 0.55),
+        marker_color=colour("current", 0.85),
         hovertemplate="%{y} days near %{x:.2f}%<extra></extra>",
         showlegend=False,
     )
@@ -154,33 +165,6 @@ def losses_chart(daily: DailyLosses) -> go.Figure:
             hoverinfo="name",
         )
     return figure.update_yaxes(type="log", range=np.log10([0.5, top]).tolist(), dtick=1)
-
-
-def cap_chart(use: LimitUse) -> go.Figure:
-    """What is used of a capital limit or a risk budget, with the limit marked."""
-    limit = use.limit
-    unit, name = limit.unit, "Capital" if limit.is_capital else "Risk"
-    used, bound = use.value * unit.scale, limit.bound * unit.scale
-    figure = new_figure(axis_title(name, unit), height=140)
-    figure.add_bar(
-        x=[used],
-        y=[0],
-        width=0.55,
-        orientation="h",
-        marker_color=colour(limit.measure.name if limit.measure else "current"),
-        name=f"Used: {unit.show(use.value)}",
-        hoverinfo="name",
-    )
-    figure.add_scatter(
-        x=[bound, bound],
-        y=[-0.5, 0.5],
-        mode="lines",
-        line={"color": colour("limit"), "width": 3},
-        name=f"Limit: {unit.show(limit.bound)}",
-        hoverinfo="name",
-    )
-    figure.update_xaxes(range=[1.15 * min(used, bound, 0), 1.15 * max(used, bound, 1e-9)], showgrid=True)
-    return figure.update_yaxes(visible=False, range=[-0.5, 0.5])
 
 
 def _largest_by_side(figures: pd.Series, most: int, above: str, below: str) -> pd.Series:
@@ -202,21 +186,20 @@ def _bar_figure(names: pd.Index, title: str) -> go.Figure:
     return figure.update_xaxes(showgrid=True).update_yaxes(range=[max(len(labels), 5) - 0.5, -0.5], **rows)
 
 
-def _add_bars(figure: go.Figure, figures: pd.Series, fill: str | list[str], name: str = "") -> go.Figure:
-    values = figures.to_numpy() * Unit.PORTFOLIO.scale
-    if len(values) and values.min() < 0:  # leave room for the figures beside the bars
-        room = 0.24 * (max(values.max(), 0) - values.min())
+def _add_bars(
+    figure: go.Figure, figures: pd.Series, named: pd.Index, fill: str | list[str], name: str = ""
+) -> go.Figure:
+    bars = labelled_bars(figures * Unit.PORTFOLIO.scale, named, 1)
+    if len(lengths := bars["x"]) and lengths.min() < 0:  # leave room for the figures beside the bars
+        room = 0.24 * (max(lengths.max(), 0) - lengths.min())
         ends = figure.layout.xaxis.range or (0, 0)
-        figure.update_xaxes(range=[min(values.min() - room, ends[0]), max(values.max(), ends[1])])
+        figure.update_xaxes(range=[min(lengths.min() - room, ends[0]), max(lengths.max(), ends[1])])
     return figure.add_bar(
-        x=values,
-        y=list(range(len(values))),
+        **bars,
+        y=list(range(len(figures))),
         orientation="h",
         name=plain(name),
         marker_color=fill,
-        customdata=[plain(label) for label in figures.index],
-        texttemplate="%{x:.1f}%",
-        textposition="outside",
-        cliponaxis=False,
-        hovertemplate="%{customdata}: %{x:.2f}%<extra></extra>",
+        customdata=[f"{plain(label)}: {share:.2%}" for label, share in figures.items()],
+        hovertemplate="%{customdata}<extra></extra>",
     )

@@ -13,8 +13,8 @@ def closing_bound_chart(problem: Problem, steps: Sequence[Iteration]) -> go.Figu
     goal, bounded = problem.minimize, [step for step in steps if step.bound is not None]
     figure = new_figure("Seconds", axis_title(goal.label, goal.unit), height=220, showlegend=True)
     line = {"x": [step.seconds for step in bounded], "mode": "lines", "line_shape": "hv"}
-    best = [step.objective * goal.unit.scale for step in bounded]
-    bounds = [(step.bound or 0.0) * goal.unit.scale for step in bounded]
+    best = [goal.unit.shown(step.objective) for step in bounded]
+    bounds = [goal.unit.shown(step.bound or 0.0) for step in bounded]
     figure.add_scatter(y=best, name="Best portfolio so far", line_color=colour("current"), **line)
     figure.add_scatter(
         y=bounds, name="Proved bound", line_color=GREEN, fill="tonexty", fillcolor=faded(GREEN, 0.15), **line

@@ -8,7 +8,7 @@ from baselcore.analysis.compare import Comparison
 from baselcore.analysis.scaling import Scaling
 from baselcore.charts.style import GREEN, GREY, axis_title, colour, faded, new_figure
 from baselcore.model import Solution, Stop
-from baselcore.units import show_seconds
+from baselcore.units import Unit, show_seconds
 
 _TIMED_OUT = "Time limit reached"
 _PHASES = {"mip": "MIP", "finish": "Exact phase"}
@@ -98,14 +98,14 @@ def objective_by_iteration(comparison: Comparison, solver: str) -> go.Figure:
     """
     goal, run = comparison.problem.minimize, comparison.solutions[solver]
     figure = _by_iteration(run, axis_title(goal.label, goal.unit))
-    _add_steps(figure, run, "objective", goal.label, colour(solver), goal.unit.scale)
+    _add_steps(figure, run, "objective", goal.label, colour(solver), goal.unit)
     levels = {
         "Best answer": (comparison.best, "dash"),
         "Proved bound": (run.bound if run.gap else None, "dot"),
     }
     for name, (level, dash) in levels.items():
         if level is not None and (name == "Best answer" or (run.gap or 0) > 1e-6):
-            x, y = [1, max(len(run.history), 2)], [level * goal.unit.scale] * 2
+            x, y = [1, max(len(run.history), 2)], [goal.unit.shown(level)] * 2
             figure.add_scatter(
                 x=x, y=y, name=name, mode="lines", line={"color": GREY, "dash": dash, "width": 1.5}
             )
@@ -213,13 +213,19 @@ def _by_iteration(run: Solution, y_title: str) -> go.Figure:
 
 
 def _add_steps(
-    figure: go.Figure, run: Solution, field: str, name: str, tint: str, scale: float = 1.0, log: bool = False
+    figure: go.Figure,
+    run: Solution,
+    field: str,
+    name: str,
+    tint: str,
+    unit: Unit = Unit.RATIO,
+    log: bool = False,
 ) -> None:
     stride = -(-len(run.history) // _MOST_STEPS_DRAWN) or 1
     numbers = sorted({*range(1, len(run.history), stride), len(run.history)} - {0})
     values = [getattr(run.history[number - 1], field) for number in numbers]
     # A log axis has no place for zero, and rounding dust would stretch it.
-    y = [None if value is None or (log and value < 1e-12) else value * scale for value in values]
+    y = [None if value is None or (log and value < 1e-12) else unit.shown(value) for value in values]
     if any(value is not None for value in y):
         mode = "lines+markers" if len(y) < 100 else "lines"
         figure.add_scatter(

@@ -14,7 +14,7 @@ import plotly.graph_objects as go
 
 from baselcore.units import Unit
 
-BLUE, ORANGE, GREEN, PINK = "#2B7BBA", "#E69F00", "#009E73", "#CC79A7"
+BLUE, ORANGE, GREEN, PINK = "#3D94DB", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, OLIVE, VIOLET, GREY = "#56B4E9", "#D55E00", "#999933", "#8566CC", "#8A9099"
 TEAL, BROWN = "#44AA99", "#A6761D"
 
@@ -94,7 +94,7 @@ def plain(text: object) -> str:
 
 
 def axis_title(name: str, unit: Unit | str | None = None) -> str:
-    """Such as `Capital, % of portfolio`. Multiply the figures on that axis by `unit.scale`."""
+    """Such as `Capital, % of portfolio`. Convert the figures on that axis with `unit.shown`."""
     return f"{name}, {unit}" if unit else name
 
 
@@ -124,6 +124,20 @@ def level_range(values: Iterable[float]) -> list[float] | None:
 def largest(figures: pd.Series, most: int = 15, negligible: float = 5e-7) -> pd.Series:
     """The `most` figures of greatest size, greatest first, and then the sum of the rest as `Other (n)`."""
     return largest_columns(figures.to_frame().T, most, negligible).iloc[0]
+
+
+def labelled_bars(percentages: pd.Series, named: pd.Index, decimals: int) -> dict[str, Any]:
+    """Return the lengths and labels of horizontal bars. A row that is not in `named` is a sum of the rest.
+
+    Such a row gets its total as text and no bar, which would dwarf the bars that it stands beside.
+    """
+    is_named = percentages.index.isin(named)
+    texts = [
+        f"{figure:.{decimals}f}%" + " in all" * (not own)
+        for figure, own in zip(percentages, is_named.tolist(), strict=True)
+    ]
+    lengths = percentages.where(is_named, 0.0).to_numpy()
+    return {"x": lengths, "text": texts, "textposition": "outside", "cliponaxis": False}
 
 
 def largest_columns(table: pd.DataFrame, most: int = 11, negligible: float = 5e-7) -> pd.DataFrame:

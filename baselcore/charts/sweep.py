@@ -1,5 +1,7 @@
 """What-if results as figures: a sweep's figures and weights, and the heat map over limit and target."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -18,7 +20,7 @@ _MISSES = {
     Status.NOT_FOUND: ("None found, no proof", "circle-open", GREY),
     Status.VIOLATES_LIMITS: ("Iterate breaks a limit", "triangle-up-open", colour("adm-paper")),
 }
-_BLUES = ((0, "#CFE6F7"), (0.5, "#5FA3D6"), (1, "#1B5488"))
+_BLUES = ((0, "#CFE6F7"), (0.5, "#7DB8E3"), (1, "#2B7BBA"))
 
 
 def sweep_objective(sweep: Sweep) -> go.Figure:
@@ -76,9 +78,7 @@ def sweep_usage(sweep: Sweep) -> go.Figure:
     name = "Capital" if measure.is_rule and len(capped) == 1 else measure.label
     values = pd.Series({at: use.value for at, use in uses.items()}, list(sweep.solutions), float)
     figure = _against_setting(sweep, values, name, measure.unit, colour(measure.name))
-    caps = {
-        at * _scale(study, sweep.setting): use.limit.bound * measure.unit.scale for at, use in uses.items()
-    }
+    caps = {_shown(study, sweep.setting, at): measure.unit.shown(use.limit.bound) for at, use in uses.items()}
     line = {"color": colour("limit"), "dash": "dash", "width": 1.5}
     return figure.add_scatter(x=list(caps), y=list(caps.values()), name="Limit", mode="lines", line=line)
 
@@ -103,7 +103,7 @@ def sweep_weights(sweep: Sweep) -> go.Figure:
     >>> figure = bc.charts.sweep_weights(sweep)
     """
     weights = sweep.weights()
-    weights.index = weights.index * _scale(sweep.study, sweep.setting)
+    weights.index = _shown(sweep.study, sweep.setting, weights.index)
     return stacked_weights(weights, _axis(sweep.study, sweep.setting))
 
 
@@ -127,14 +127,14 @@ def heat_map(grid: Grid) -> go.Figure:
     >>> figure = bc.charts.heat_map(grid)
     """
     study, table = grid.study, grid.table()
-    risk, across, up = study.risk_measure, _scale(study, "c0"), _scale(study, "r0")
+    risk, across, up = study.risk_measure, Unit.PORTFOLIO.scale, Unit.ANNUAL_RETURN.scale
     figure = new_figure(_axis(study, "c0"), _axis(study, "r0"), height=480)
     risks = table.pivot(index="r0", columns="c0", values="risk")
     place = f"Limit %{{x:.2f}}%<br>Target %{{y:.2f}}{Unit.ANNUAL_RETURN}<br>"
     figure.add_heatmap(
         x=np.array(grid.limits) * across,
         y=np.array(grid.targets) * up,
-        z=risks.reindex(index=grid.targets, columns=grid.limits).to_numpy(float) * risk.unit.scale,
+        z=risk.unit.shown(risks.reindex(index=grid.targets, columns=grid.limits).to_numpy(float)),
         colorscale=_BLUES,
         colorbar={"title": {"text": axis_title(risk.label, risk.unit), "side": "right"}, "thickness": 14},
         texttemplate="%{z:.3g}" if len(grid.limits) <= 15 else None,
@@ -156,9 +156,9 @@ def heat_map(grid: Grid) -> go.Figure:
 
 
 def _against_setting(sweep: Sweep, figures: pd.Series, name: str, unit: Unit, line_colour: str) -> go.Figure:
-    table, scale = sweep.table(), _scale(sweep.study, sweep.setting)
+    table = sweep.table()
     figure = new_figure(_axis(sweep.study, sweep.setting), axis_title(name, unit), showlegend=True)
-    x, y = table.index * scale, figures * unit.scale
+    x, y = _shown(sweep.study, sweep.setting, table.index), unit.shown(figures)
     hover = f"%{{y:.3f}} {unit} at %{{x:.4~g}}<extra></extra>"
     figure.add_scatter(x=x, y=y, name=name, mode="lines+markers", line_color=line_colour, hovertemplate=hover)
     for status in _MISSES:
@@ -170,7 +170,7 @@ def _against_setting(sweep: Sweep, figures: pd.Series, name: str, unit: Unit, li
     first, last = sweep.values[0], sweep.values[-1]
     if 2 * first - last <= sweep.current <= 2 * last - first:  # any further off, it would squash the curve
         line = {"color": GREY, "dash": "dot", "width": 1.5}
-        figure.add_vline(sweep.current * scale, line=line, annotation_text="Now")
+        figure.add_vline(_shown(sweep.study, sweep.setting, sweep.current), line=line, annotation_text="Now")
     return figure.update_layout(
         yaxis_range=level_range(y),
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
@@ -187,6 +187,6 @@ def _axis(study: Study, setting: str) -> str:
     return axis_title(study.title(setting), study.unit(setting))
 
 
-def _scale(study: Study, setting: str) -> float:
+def _shown(study: Study, setting: str, value: Any) -> Any:
     unit = study.unit(setting)
-    return unit.scale if unit else 1.0
+    return unit.shown(value) if unit else value

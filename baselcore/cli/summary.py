@@ -48,14 +48,15 @@ def _print_limits(problem: Problem, solution: Solution) -> None:
     rows = [
         [
             labels[use.limit][0].upper() + labels[use.limit][1:],
-            use.limit.unit,
+            str(use.limit.unit),
             *(_figure(figure, use.limit.unit) for figure in (use.limit.bound, use.value)),
             use.standing,
         ]
         for use in solution.limits
     ]
     print_table(["Limit", "Unit", "Set at", "Portfolio", "Standing"], rows, left=2)
-    prices = [text for use in solution.limits if use.binding and (text := describe_price(problem, use))]
+    described = (describe_price(problem, use, solution.objective) for use in solution.limits if use.binding)
+    prices = list(filter(None, described))
     if prices and solution.local:
         prices.append("These prices are local: they hold while the same days are the worst.")
     if prices:
@@ -63,4 +64,4 @@ def _print_limits(problem: Problem, solution: Solution) -> None:
 
 
 def _figure(value: float, unit: Unit) -> str:
-    return format_cell(value * unit.scale, unit.decimals(value))
+    return format_cell(unit.shown(value), unit.decimals(value))

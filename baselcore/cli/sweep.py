@@ -139,7 +139,7 @@ def _print_grid(result: Grid) -> None:
     rows = [
         [Unit.ANNUAL_RETURN.show(target)]
         + [
-            _MARKS.get(cell.status) or f"{(cell.risk or 0) * risk.unit.scale:.3f}"
+            _MARKS.get(cell.status) or f"{risk.unit.shown(cell.risk or 0):.3f}"
             for cell in result.cells
             if cell.r0 == target
         ]

@@ -42,6 +42,13 @@ PAGES = {
 
 HOME = "portfolio"
 
+MENUS = {
+    "For managers": ("data", "mandate", "capital", "what_if"),
+    "For researchers": ("frontier", "backtest", "solvers"),
+    "For teachers": ("learn",),
+}
+"""The navigation's menus, by who uses their pages. A page that is in none of them has a link of its own."""
+
 WITHOUT_SIDEBAR = ("learn",)
 """The pages that do not use the study."""
 
@@ -118,4 +125,6 @@ def _navigate(folder: Path, user: session.Session) -> st.Page:
     root = entry(HOME, "app", shown=not by_name)
     named = {n: entry(n, n, shown=n != HOME or by_name) for n in PAGES if (folder / f"{n}.py").exists()}
     user.pages = named if by_name else named | {HOME: root}
-    return st.navigation([root, *named.values()], position="top")
+    menus = {menu: [named[name] for name in names if name in named] for menu, names in MENUS.items()}
+    alone = [page for name, page in named.items() if not any(name in names for names in MENUS.values())]
+    return st.navigation({"": [root, *alone], **menus}, position="top")

@@ -43,5 +43,5 @@ def describe_obstacle(problem: Problem, fractions_fit: bool) -> str:
     count, upper, is_stock = problem.mandate.max_stocks, problem.bounds[1], problem.scenarios.is_stock
     most = sum(sorted(upper[is_stock], reverse=True)[:count]) + upper[~is_stock].sum()
     if count and most < 1 - 1e-9 <= upper.sum():
-        return f" Within the greatest weights, {Unit.COUNT.show(count)} can hold only {most:.1%}."
+        return f" Within the max weights, {Unit.COUNT.show(count)} can hold only {most:.1%}."
     return ""

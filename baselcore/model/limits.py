@@ -36,18 +36,18 @@ BETA_KINDS = (Kind.MIN_BETA, Kind.MAX_BETA)
 _FLOORS = (Kind.RETURN, Kind.MIN_WEIGHT, Kind.STOCK_MIN, Kind.SECTOR_MIN, Kind.MIN_BETA, Kind.MIN_POSITION)
 _LABELS = {
     Kind.RETURN: "target return",
-    Kind.MIN_WEIGHT: "least weight",
-    Kind.MAX_WEIGHT: "greatest weight",
-    Kind.STOCK_MIN: "least weight of {}",
-    Kind.STOCK_MAX: "greatest weight of {}",
-    Kind.SECTOR_MIN: "least weight in {}",
-    Kind.SECTOR_MAX: "greatest weight in {}",
+    Kind.MIN_WEIGHT: "min weight",
+    Kind.MAX_WEIGHT: "max weight",
+    Kind.STOCK_MIN: "min weight of {}",
+    Kind.STOCK_MAX: "max weight of {}",
+    Kind.SECTOR_MIN: "min weight in {}",
+    Kind.SECTOR_MAX: "max weight in {}",
     Kind.GROSS: "gross exposure limit",
     Kind.TURNOVER: "turnover limit",
-    Kind.MIN_BETA: "least beta",
-    Kind.MAX_BETA: "greatest beta",
+    Kind.MIN_BETA: "min beta",
+    Kind.MAX_BETA: "max beta",
     Kind.MAX_STOCKS: "stock count limit",
-    Kind.MIN_POSITION: "least position",
+    Kind.MIN_POSITION: "min position",
 }
 
 
@@ -140,6 +140,7 @@ class Conflict:
     @property
     def workable(self) -> float:
         """`needed`, rounded outwards to the digits that are shown, so that what a user reads also works."""
-        sign, scale = self.limit.sign, self.limit.unit.scale
-        grain = 10 ** self.limit.unit.decimals(self.needed)
-        return sign * math.ceil(sign * self.needed * scale * grain - 1e-7) / (grain * scale)
+        sign, unit = self.limit.sign, self.limit.unit
+        grain = 10 ** unit.decimals(self.needed)
+        steps = sign * math.ceil(sign * unit.shown(self.needed) * grain - 1e-7)
+        return float(f"{unit.stored(steps / grain):.15g}")

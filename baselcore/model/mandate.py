@@ -44,20 +44,20 @@ class Mandate(Settings):
         default=None,
         ge=-10,
         le=1,
-        title="Least weight",
-        description="The least weight of each stock; below zero allows short selling. By default zero, or "
+        title="Min weight",
+        description="The min weight of each stock; below zero allows short selling. By default zero, or "
         "-100% if the gross exposure limit is above 100%.",
     )
     max_weight: Annotated[float | None, Unit.PORTFOLIO] = Field(
-        default=None, gt=0, le=10, title="Greatest weight", description="The greatest weight of each stock."
+        default=None, gt=0, le=10, title="Max weight", description="The max weight of each stock."
     )
     stock_limits: Annotated[dict[str, Range], Unit.PORTFOLIO] = Field(
         default={},
         title="Limits by stock",
-        description="The least and greatest weight of single stocks, in place of those for all stocks.",
+        description="The min and max weight of single stocks, in place of those for all stocks.",
     )
     sector_limits: Annotated[dict[str, Range], Unit.PORTFOLIO] = Field(
-        default={}, title="Limits by sector", description="The least and greatest net weight of sectors."
+        default={}, title="Limits by sector", description="The min and max net weight of sectors."
     )
     gross_limit: Annotated[float | None, Unit.PORTFOLIO] = Field(
         default=None,
@@ -73,27 +73,27 @@ class Mandate(Settings):
         description="Purchases plus sales from the current holdings. Replacing everything is 200%.",
     )
     min_beta: float | None = Field(
-        default=None, ge=-20, le=20, title="Least beta", description="The least beta against the benchmark."
+        default=None, ge=-20, le=20, title="Min beta", description="The min beta against the benchmark."
     )
     max_beta: float | None = Field(
         default=None,
         ge=-20,
         le=20,
-        title="Greatest beta",
-        description="The greatest beta against the benchmark.",
+        title="Max beta",
+        description="The max beta against the benchmark.",
     )
     max_stocks: int | None = Field(
         default=None,
         ge=1,
         le=1_000_000,
         title="Most stocks held",
-        description="The greatest number of stocks held, long or short. Cash is not counted.",
+        description="The max number of stocks held, long or short. Cash is not counted.",
     )
     min_position: Annotated[float | None, Unit.PORTFOLIO] = Field(
         default=None,
         ge=0,
         le=1,
-        title="Least position",
+        title="Min position",
         description="Each stock is either left out, or held at this size or more, long or short.",
     )
 
@@ -105,13 +105,13 @@ class Mandate(Settings):
         for setting, name, (least, greatest) in ranges:
             if least is not None and greatest is not None and least > greatest:
                 raise InputError(
-                    f"The least weight of {name}, {least:.2%}, is above its greatest, {greatest:.2%}. "
+                    f"The min weight of {name}, {least:.2%}, is above its max, {greatest:.2%}. "
                     "Lower the first or raise the second.",
                     setting,
                 )
         if self.min_beta is not None and self.max_beta is not None and self.min_beta > self.max_beta:
             raise InputError(
-                f"The least beta, {self.min_beta:g}, is above the greatest, {self.max_beta:g}. Lower the "
+                f"The min beta, {self.min_beta:g}, is above the max, {self.max_beta:g}. Lower the "
                 "first or raise the second.",
                 "min_beta",
             )
@@ -119,7 +119,7 @@ class Mandate(Settings):
 
     @property
     def floor(self) -> float:
-        """The least weight of a stock with no limit of its own."""
+        """The min weight of a stock with no limit of its own."""
         if self.min_weight is not None:
             return self.min_weight
         return -1.0 if (self.gross_limit or 1) > 1 else 0.0
@@ -136,7 +136,7 @@ class Mandate(Settings):
             if lower[stock] > upper[stock]:
                 raise InputError(
                     f"{ticker} must weigh at least {lower[stock]:.2%} and at most {upper[stock]:.2%}. "
-                    "Give it both a least and a greatest weight of its own.",
+                    "Give it both a min and a max weight of its own.",
                     "stock_limits",
                 )
         return lower, upper

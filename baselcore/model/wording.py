@@ -59,13 +59,15 @@ def describe_failure(
     return f"{text} The nearest miss: {_misses(nearest)}." if nearest else text
 
 
-def describe_price(problem: Problem, use: LimitUse) -> str | None:
+def describe_price(problem: Problem, use: LimitUse, objective: float | None) -> str | None:
     """How fast the objective moves as a binding limit is loosened, in the displayed units."""
-    if not use.shadow_price:
+    if not use.shadow_price or objective is None:
         return None
     limit, goal = use.limit, problem.minimize
-    change = limit.sign * use.shadow_price / limit.unit.scale
-    step = limit.unit.show(1 / limit.unit.scale, 0).replace("1%", "percentage point")
+    change = limit.sign * use.shadow_price * goal.unit.slope(objective) / limit.unit.slope(limit.bound)
+    if not 0 < abs(change) < math.inf:
+        return None
+    step = limit.unit.show(limit.unit.stored(1.0), 0).replace("1%", "percentage point")
     step = "unit" if limit.unit is Unit.RATIO else step
     return (
         f"At the margin, {'raising' if limit.sign > 0 else 'lowering'} the {limit.label} "
@@ -83,8 +85,13 @@ def _describe_bound(conflict: Conflict) -> str:
 
 
 def _points(unit: Unit, difference: float) -> str:
-    """The size of a difference, which in percent could be taken for a relative one."""
-    return re.sub("%( a year)?$", r" points\1", unit.show(abs(difference)))
+    """The size of a difference between shown figures, which in percent could be taken for a relative one."""
+    return re.sub("%( a year)?$", r" points\1", unit.show(unit.stored(abs(difference))))
+
+
+def _a(label: str) -> str:
+    """Put a measure's label after "a", in lower case unless it is an abbreviation such as CVaR."""
+    return f"a {label.lower() if label[1:].islower() else label}"
 
 
 def _in_request(conflict: Conflict) -> bool:
@@ -101,8 +108,10 @@ def _request(problem: Problem, conflicts: Sequence[Conflict]) -> str:
         if limit.kind is Kind.RETURN:
             parts.append(f"earns {amount}")
         elif limit.measure and (not conflicts or any(c.limit == limit for c in conflicts)):
-            held = f"{amount} capital" if limit.is_capital else f"a {limit.measure.label} of {amount}"
-            parts.append(f"{'on' if parts else 'gets by on'} {held}")
+            held = (
+                f"on {amount} capital" if limit.is_capital else f"with {_a(limit.measure.label)} of {amount}"
+            )
+            parts.append(held if parts else f"gets by {held}")
     if any(limit.kind not in (Kind.RETURN, Kind.CAP) for limit in problem.limits):
         parts.append("within the mandate" if parts else "meets the mandate")
     return " ".join(parts) or "meets the limits"
@@ -111,11 +120,9 @@ def _request(problem: Problem, conflicts: Sequence[Conflict]) -> str:
 def _arithmetic(problem: Problem) -> str:
     lower, upper = problem.bounds
     if lower.sum() > 1 + 1e-9:
-        return f" The least weights of the {len(lower)} assets add up to {lower.sum():.1%}, more than 100%."
+        return f" The min weights of the {len(lower)} assets add up to {lower.sum():.1%}, more than 100%."
     if upper.sum() < 1 - 1e-9:
-        return (
-            f" The greatest weights of the {len(upper)} assets add up to {upper.sum():.1%}, less than 100%."
-        )
+        return f" The max weights of the {len(upper)} assets add up to {upper.sum():.1%}, less than 100%."
     best = problem.scenarios.mean.argmax()
     if (
         lower.min() >= 0
@@ -130,7 +137,7 @@ def _arithmetic(problem: Problem) -> str:
 def _misses(figures: Figures) -> str:
     misses = [
         f"it misses the {use.limit.label} of {use.limit.unit.show(use.limit.bound)} "
-        f"by {_points(use.limit.unit, use.value - use.limit.bound)}"
+        f"by {_points(unit := use.limit.unit, unit.shown(use.value) - unit.shown(use.limit.bound))}"
         for use in figures.limits
         if not use.met
     ]

@@ -126,7 +126,7 @@ def _result(problem: Problem, solution: Solution, held: Figures | None, value: f
 
 def _figures(problem: Problem, figures: Figures, value: float | None) -> Iterator[tuple[str, float]]:
     def row(label: str, unit: Unit, figure: float) -> tuple[str, float]:
-        return f"{label}, {unit}", figure * unit.scale
+        return f"{label}, {unit}", unit.shown(figure)
 
     yield row("Expected return", Unit.ANNUAL_RETURN, figures.expected_return)
     for measure, formula in problem.formulas.items():
@@ -150,15 +150,15 @@ def _limits(problem: Problem, solution: Solution, figures: Figures | None) -> pd
     remedies = {conflict.limit: conflict.workable for conflict in solution.conflicts}
     rows = []
     for limit, label in limit_labels(problem).items():
-        scale, use = limit.unit.scale, uses.get(limit)
-        row: dict[str, Any] = {"limit": label, "unit": str(limit.unit), "set_at": limit.bound * scale}
+        shown, use = limit.unit.shown, uses.get(limit)
+        row: dict[str, Any] = {"limit": label, "unit": str(limit.unit), "set_at": shown(limit.bound)}
         if use:
-            row["reached"] = use.value * scale
+            row["reached"] = shown(use.value)
             row["state"] = use.standing
-            if price := describe_price(problem, use):
+            if price := describe_price(problem, use, solution.objective):
                 row["shadow_price"] = price + " This is a local figure." * solution.local
         if limit in remedies:
-            row["would_work_at"] = remedies[limit] * scale
+            row["would_work_at"] = shown(remedies[limit])
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -212,7 +212,7 @@ def _text(value: Any, unit: Unit | None = None) -> str:
         case bool():
             return "yes" if value else "no"
         case float():
-            return f"{value * unit.scale:.8g} {unit}".replace(" %", "%") if unit else f"{value:.12g}"
+            return f"{unit.shown(value):.8g} {unit}".replace(" %", "%") if unit else f"{value:.12g}"
         case DataFile():
             return f"{value.name} (SHA-256 {value.digest})"
         case Settings():

@@ -128,7 +128,7 @@ class Variance(Measure):
     """
 
     name = "variance"
-    label = "Variance"
+    label = "Volatility"  # Its figures are shown as volatility in % a year.
     unit = Unit.VARIANCE
 
     def on(self, scenarios: Scenarios) -> SampleVariance:

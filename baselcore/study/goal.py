@@ -17,10 +17,10 @@ from baselcore.units import Unit
 
 NO_RULE = "none"
 MODELS = {
-    "min-risk": "Least risk",
-    "max-return": "Greatest return",
+    "min-risk": "Min risk",
+    "max-return": "Max return",
     "min-trade": "Smallest trade",
-    "max-roc": "Greatest return on capital",
+    "max-roc": "Max return on capital",
 }
 
 

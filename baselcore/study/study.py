@@ -342,7 +342,7 @@ class Study(
         change = relative_change(stated)
         if change is None:
             if self.capped[name].unit is Unit.VARIANCE:
-                raise InputError("Variance is not an amount of money. Give its limit as a number.", setting)
+                raise InputError("Volatility is not an amount of money. Give its limit as a number.", setting)
             value, currency = (book.value, book.currency) if book else (self.portfolio_value, market.currency)
             return share_of_value(stated, value, currency, setting)
         if book is None:

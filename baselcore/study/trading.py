@@ -93,7 +93,7 @@ def price_warnings(market: Market, lots: Lots, as_of: date) -> list[str]:
 
 def describe_cash_limit(most: float) -> str:
     """Say why cash has a limit that the user did not give."""
-    remedy = f"To allow more, give '{CASH}' a greatest weight of its own."
+    remedy = f"To allow more, give '{CASH}' a max weight of its own."
     if most:
         return f"The cash left is at most the cost of the median lot, {Unit.PORTFOLIO.show(most)}. {remedy}"
     return f"No cash is held, because the return on capital would then have no greatest value. {remedy}"

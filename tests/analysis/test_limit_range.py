@@ -18,7 +18,9 @@ def test_the_edge_works_one_digit_tighter_does_not_and_the_slack_end_is_free(mod
         return solve(problem.with_limit(limit, bound), "cvxpy")
 
     assert found.proved and at(found.edge).meets_limits
-    assert at(found.edge - limit.sign * 0.0101 / limit.unit.scale).status is Status.INFEASIBLE
+    assert (
+        at(limit.unit.stored(limit.unit.shown(found.edge) - limit.sign * 0.0101)).status is Status.INFEASIBLE
+    )
     assert at(found.slack).objective == pytest.approx(at(None).objective, rel=1e-6)
 
 

@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from baselcore.dashboard.router import HOME, PAGES, WITHOUT_SIDEBAR
+from baselcore.dashboard.router import HOME, MENUS, PAGES, WITHOUT_SIDEBAR
 from baselcore.dashboard.state import links
 from baselcore.study import Study
 
@@ -169,7 +169,11 @@ class Tab:
 
     def switch(self, title):
         """Go to a page by the navigation bar."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        menus = [menu for menu, names in MENUS.items() if any(PAGES[name][0] == title for name in names)]
+        if menus:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=menus[0], visible=True).first.click()
+        link = self.page.get_by_test_id("stTopNavDropdownLink" if menus else "stTopNavLink")
+        link.filter(has_text=title, visible=True).first.click()
         expect(self.main.locator("h1").first).to_contain_text(title)
         return self.idle()
 

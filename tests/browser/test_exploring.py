@@ -63,8 +63,8 @@ def test_a_manager_clicks_a_point_of_the_frontier_and_adopts_it(visit):
 
 
 def test_a_manager_pins_a_result_sweeps_the_limit_and_maps_it(visit):
-    tab = visit("what_if", **SMALL).click("Pin this result").choose("risk", "Variance")
-    tab.see("from CVaR to Variance").see("Getting from the pinned portfolio")
+    tab = visit("what_if", **SMALL).click("Pin this result").choose("risk", "Volatility (variance)")
+    tab.see("from CVaR to Volatility").see("Getting from the pinned portfolio")
     trades = pd.read_csv(io.BytesIO(tab.download("Download trades")))
     assert len(trades) > 1 and trades["Trade, %"].sum() == pytest.approx(0, abs=1e-6)
     open_tab(tab, "Sweep a setting").see("As the capital limit")

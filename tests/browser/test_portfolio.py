@@ -21,7 +21,7 @@ from baselcore.units import Unit
 def test_a_manager_recovers_from_a_cap_that_cannot_be_met_then_saves_and_checks_the_answer(visit, tmp_path):
     tab = visit("portfolio").see("Proved best").see("Binds")
     opening = Study().solve()
-    assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("Variance") == Unit.VARIANCE.show(
+    assert tab.figure("Capital") == f"{Study().c0:.2%}" and tab.figure("Volatility") == Unit.VARIANCE.show(
         opening.risk
     )
     expect(tab.main.locator(".js-plotly-plot").first).to_contain_text(opening.weights.idxmax())
@@ -70,7 +70,7 @@ def test_reset_clears_rejected_values_and_a_users_tickers_stay_text(visit):
 
     tab.upload("open", "study.json", dump_study(study)).see("6 stocks").idle()
     shown = tab.main.inner_text().replace(escape("@")[1], "")
-    assert all(f"{name}: least" in shown for name in names)
+    assert all(f"{name}: min" in shown for name in names)
     assert not tab.main.locator("a[href*='TEST' i], .katex").count()
     chart = tab.switch("Portfolio").main.locator(".js-plotly-plot").first
     for name in names:

@@ -41,7 +41,7 @@ def test_one_users_job_holds_up_nobody_and_ends_with_a_cancel_a_reload_or_its_ta
     researcher.upload("open", "study.json", dump_study(slow)).see("Solving with cvxpy")
     running = workers()
     manager.type("c0", 55)
-    assert manager.figure("Variance") and not manager.page.get_by_role("button", name="Cancel").count()
+    assert manager.figure("Volatility") and not manager.page.get_by_role("button", name="Cancel").count()
     expect(researcher.box("c0")).to_have_value("100")
     researcher.click("Cancel").see("cancelled after")
     until(lambda: all(map(is_gone, running)))

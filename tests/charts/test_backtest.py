@@ -38,8 +38,12 @@ def test_capital_shows_each_side_of_a_trade_and_one_shared_cap(result):
 
 def test_promises_are_shown_in_their_measures_unit(result):
     promised, realised = charts.promise_chart(result, "variance").data
-    assert list(promised.x) == list(1e4 * result.promises.loc["variance", "promised"])
-    assert list(realised.x) == list(1e4 * result.promises.loc["variance", "realised"])
+    assert list(promised.x) == pytest.approx(
+        list(100 * (252 * result.promises.loc["variance", "promised"]) ** 0.5)
+    )
+    assert list(realised.x) == pytest.approx(
+        list(100 * (252 * result.promises.loc["variance", "realised"]) ** 0.5)
+    )
 
 
 def test_every_exception_is_marked(result):

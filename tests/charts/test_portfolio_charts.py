@@ -8,10 +8,11 @@ from baselcore.charts.style import COLOURS, PALETTE, colour, largest, plain
 from baselcore.risk import MEASURES
 
 
-def test_many_holdings_become_the_largest_and_the_rest_and_still_sum_to_100():
+def test_the_rest_of_many_holdings_is_given_as_text_and_not_as_a_bar():
     weights = pd.Series(np.random.default_rng(0).dirichlet(np.ones(350)), map(str, range(350)))
     figure = holdings_chart(weights)
-    assert sum(figure.data[0].x) == pytest.approx(100, abs=1e-3) and len(figure.data[0].x) == 13
+    assert list(figure.data[0].x) == pytest.approx([*100 * weights.nlargest(12), 0])
+    assert figure.data[0].text[-1] == f"{1 - weights.nlargest(12).sum():.1%} in all"
     assert figure.layout.yaxis.ticktext[0] == weights.idxmax()
     assert figure.layout.yaxis.ticktext[-1].startswith("Other (")
 
@@ -23,14 +24,16 @@ def test_a_short_position_ranks_by_its_size():
 def test_small_long_and_short_positions_do_not_hide_each_other():
     figure = holdings_chart(pd.Series({"A": 1.0, "B": 0.2, "C": 0.1, "D": -0.3}), most=1)
     assert figure.layout.yaxis.ticktext == ("A", "Other long (2)", "Other short (1)")
-    assert list(figure.data[0].x) == pytest.approx([100, 30, -30])
+    assert list(figure.data[0].text) == ["100.0%", "30.0% in all", "-30.0% in all"]
 
 
 def test_tickers_stay_text():
     weights = pd.Series({"<b>X</b>": 0.7, "%{x}$y$": -0.3})
     for figure in (holdings_chart(weights), trades_chart(weights), paired_chart({"adm": weights})):
         assert figure.layout.yaxis.ticktext == ("&lt;b&gt;X&lt;/b&gt;", "%&#123;x}&#36;y&#36;")
-        assert figure.data[0].customdata == tuple(map(plain, weights.index))
+        assert figure.data[0].customdata == tuple(
+            f"{plain(name)}: {share:.2%}" for name, share in weights.items()
+        )
 
 
 @pytest.mark.parametrize("losses", [np.linspace(-0.03, 0.05, 500), np.full(500, -1e-4)])

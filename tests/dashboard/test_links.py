@@ -40,7 +40,7 @@ def test_a_link_holds_only_what_was_changed():
         ({"source": '{"kind":"simulator","stocks":0}'}, "Stocks"),
         ({"source": '{"kind":"files","files":[]}'}, "cannot carry files"),
         ({"tickers": "[" * 5000}, "garbled"),
-        ({"min_weight": "0.5", "max_weight": "0.1"}, "least weight"),
+        ({"min_weight": "0.5", "max_weight": "0.1"}, "min weight"),
     ],
 )
 def test_a_damaged_part_is_named_and_the_rest_is_kept(damage, named):

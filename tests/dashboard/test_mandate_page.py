@@ -18,7 +18,7 @@ def test_limits_by_stock_and_sector_reach_the_portfolio():
     run(app.multiselect(key="sector_limits").select("Consumer Staples"))
     run(app.number_input(key="sector_limits.Consumer Staples.greatest").set_value(20.0))
     run(app.number_input(key="stock_limits.AAPL.greatest").set_value(5.0))
-    assert "above its greatest" in text_of(app) and study_of(app).stock_limits == {"AAPL": (0.35, None)}
+    assert "above its max" in text_of(app) and study_of(app).stock_limits == {"AAPL": (0.35, None)}
     weights = weights_of(app)
     assert weights["AAPL"] >= 35 - 1e-5 and weights.filter(["KO", "PG"]).sum() == pytest.approx(20)
 

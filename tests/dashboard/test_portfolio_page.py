@@ -27,7 +27,9 @@ def test_it_opens_on_a_cap_that_binds_with_its_price_and_its_range():
     assert re.search(r"Binds\] .*capital limit.*\n.*At the margin", text) and "Proved best" in text
     least, free = map(float, re.search(r"met from ([\d.]+)%\.\s+No cost above ([\d.]+)%", text).groups())
     assert least <= 100 * Study().c0 < free
-    assert app.metric[1].value == "1.78 %²" and "21.2% a year" in str(app.metric[1].proto).replace("\\", "")
+    assert app.metric[1].value == f"{(252 * Study().solve().risk) ** 0.5:.2%} a year"
+    app.session_state["portfolio.tab"] = "Sectors and losses"
+    run(app)
     lines = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1:]
     assert [line["name"].split()[0] for line in lines] == ["VaR", "CVaR"]
     assert lines[1]["x"][0] == pytest.approx(100 * CVaR().value(Study().scenarios(), Study().solve().weights))

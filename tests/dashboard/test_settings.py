@@ -53,7 +53,7 @@ def test_unused_settings_are_hidden_and_a_budget_does_not_outlive_its_measure():
     assert study_of(app).b0 == 0.06
     run(app.selectbox(key="risk").set_value("variance"))
     assert study_of(app).b0 is None and "alpha" not in keys(app)
-    assert "daily %²" in app.slider(key="b0.slider").label
+    assert "% a year" in app.slider(key="b0.slider").label
 
 
 def test_a_refused_value_is_explained_and_loses_nothing():

@@ -77,12 +77,12 @@ def test_floors_that_add_up_to_too_much_get_the_arithmetic():
 @pytest.mark.parametrize(
     ("mandate", "expected"),
     [
-        (bc.Mandate(max_weight=0.1), {"greatest weight": 1 / 6}),
+        (bc.Mandate(max_weight=0.1), {"max weight": 1 / 6}),
         (
             bc.Mandate(sector_limits={"Energy": (0.7, None), "Utilities": (0.5, None)}),
-            {"least weight in Energy": 0.5, "least weight in Utilities": 0.3},
+            {"min weight in Energy": 0.5, "min weight in Utilities": 0.3},
         ),
-        (bc.Mandate(max_weight=0.5, turnover_limit=0.2), {"greatest weight": 0.9, "turnover limit": 1.0}),
+        (bc.Mandate(max_weight=0.5, turnover_limit=0.2), {"max weight": 0.9, "turnover limit": 1.0}),
     ],
 )
 def test_conflicting_limits_are_named_with_the_least_change(mandate, expected):

@@ -54,9 +54,31 @@ def test_mandate_limits(goal, limits):
 
 def test_a_price_in_words():
     problem = binding(MARKET, bc.CVaR(0.8), bc.Basel3(0.92), 0.3)
-    use = bc.solve(problem).limits[0]
-    words = describe_price(problem, use)
+    solution = bc.solve(problem)
+    use = solution.limits[0]
+    words = describe_price(problem, use, solution.objective)
     assert "capital limit lowers CVaR at a rate of" in words and words.endswith(
         "points per percentage point."
     )
     assert float(words.split()[-5]) == pytest.approx(-use.shadow_price, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("settings", "name", "nudged", "shown"),
+    [
+        ({}, "c0", 0.3001, lambda found: 100 * (252 * found.risk) ** 0.5),
+        (
+            {"model": "max-return", "b0": 0.25**2 / 252},
+            "b0",
+            0.2501**2 / 252,
+            lambda found: 25200 * found.objective,
+        ),
+    ],
+)
+def test_a_price_that_involves_variance_is_given_in_points_of_volatility(settings, name, nudged, shown):
+    study = bc.Study(**settings)
+    before, after = study.solve(), study.replace(**{name: nudged}).solve()
+    (use,) = (use for use in before.limits if use.limit.measure)
+    words = describe_price(study.problem(), use, before.objective)
+    rate = float(words.partition("a rate of ")[2].split()[0])
+    assert rate == pytest.approx(abs(shown(after) - shown(before)) / 0.01, rel=0.02) and "%²" not in words

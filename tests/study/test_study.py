@@ -44,7 +44,7 @@ def test_every_setting_has_a_title():
         ({"own_means": {"KO": 0.1, "ko": 0.2}}, "KO is given twice", "own_means"),
         ({"risk_sample": "period"}, "none is given", "risk_period"),
         ({"risk_sample": "period", "risk_period": "2020"}, "after the as-of date", "risk_period"),
-        ({"min_weight": 0.3, "max_weight": 0.2}, "above its greatest", "min_weight"),
+        ({"min_weight": 0.3, "max_weight": 0.2}, "above its max", "min_weight"),
         ({"stock_limits": {"XOM": (0, 1)}}, "no 'XOM'", "stock_limits"),
         ({"sector_limits": {"Mining": (0, 1)}}, "sector 'Mining'", "sector_limits"),
         ({"turnover_limit": 0.1}, "current holdings", "holdings"),

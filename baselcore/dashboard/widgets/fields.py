@@ -24,6 +24,7 @@ class Field(Declaration):
         choices = {choice: MODELS.get(choice, label) for choice, label in field.choices.items()}
         if isinstance(settings, Study) and name in ("risk", "rule"):
             choices = {n: "No rule" if n == NO_RULE else MEASURES[n].label for n in measure_names(name)}
+            choices |= {"variance": "Volatility (variance)"} if "variance" in choices else {}
         if isinstance(settings, Study) and name == "solver":
             choices = {solver: solver_label(solver, settings.finish) for solver in choices}
         unit = settings.unit(name) if isinstance(settings, Study) else field.unit
@@ -46,11 +47,11 @@ class Field(Declaration):
 
     def shown(self, value: float) -> float:
         """Convert a stored value to the display unit, rounded to six significant digits."""
-        return float(f"{value * self.unit.scale:.6g}") if self.unit else float(value)
+        return float(f"{self.unit.shown(value):.6g}") if self.unit else float(value)
 
     def stored(self, shown: float) -> float:
         """Convert a typed value to the stored unit, so that 26.41 becomes exactly 0.2641."""
-        return float(f"{shown / self.unit.scale:.15g}") if self.unit else shown
+        return float(f"{self.unit.stored(shown):.15g}") if self.unit else shown
 
     def _scaled(self, bound: float | None) -> float | None:
         return self.shown(bound) if bound is not None and self.unit else bound

@@ -158,7 +158,7 @@ def _band(track: SliderScale, limit: Limit, found: LimitRange | None) -> str:
 def _from_tight_end(track: SliderScale, limit: Limit, bound: float | None) -> float:
     if bound is None:
         return 100.0
-    along = track.position(bound * limit.unit.scale)
+    along = track.position(limit.unit.shown(bound))
     return along if limit.sign > 0 else 100 - along
 
 

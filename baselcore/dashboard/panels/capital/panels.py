@@ -62,7 +62,7 @@ def drivers(capital: Capital, value: float | None) -> None:
         "they often do at an optimum, this is one of several equally valid splits.",
     )
     days, holdings = st.columns(2)
-    with days, st.tabs([f"By day ({len(capital.days)} count)"])[0]:
+    with days, st.tabs(["By day"])[0]:
         view.chart(charts.days_chart(capital), "capital.days", "The days that add most to the charge")
     with holdings:
         for tab, name in zip(st.tabs(["By stock", "By sector"]), ("stock", "sector"), strict=True):

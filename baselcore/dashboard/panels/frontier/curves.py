@@ -181,13 +181,17 @@ def details(result: Frontier, current: Current, zoom: bool) -> None:
         "Curve": table["rule"].map({curve.name: curve.label for curve in result.curves}),
         "Point": table["point"],
         f"Return, {_RETURN}": table["expected_return"] * _RETURN.scale,
-        f"Risk, {risk.unit}": table["risk"] * risk.unit.scale,
+        f"{risk.label}, {risk.unit}": risk.unit.shown(table["risk"]),
         f"Capital, {Unit.PORTFOLIO}": table["capital"] * Unit.PORTFOLIO.scale,
         "Cap binds": table["cap_binds"].map({True: "yes", False: ""}),
         "Status": table["status"],
     }
     view.table(
-        pd.DataFrame(shown), "frontier", {f"Risk, {risk.unit}": "%.3f"}, download=result.table(), height=280
+        pd.DataFrame(shown),
+        "frontier",
+        {f"{risk.label}, {risk.unit}": "%.3f"},
+        download=result.table(),
+        height=280,
     )
     st.caption(
         "A rule other than the one in the sidebar has its usual level and multipliers, unless the risk "

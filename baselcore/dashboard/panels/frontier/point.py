@@ -43,7 +43,7 @@ def show(result: Frontier, curve: Curve, point: FrontierPoint) -> None:
     if len(curve.points) > 1:
         bind(
             st.slider,
-            "Point, from the least risk",
+            "Point, from the min risk",
             curve.points.index(point) + 1,
             lambda number: _choose(
                 curve.name, curve.points[min(number, len(curve.points)) - 1].expected_return
@@ -53,7 +53,7 @@ def show(result: Frontier, curve: Curve, point: FrontierPoint) -> None:
             max_value=len(curve.points),
         )
     st.markdown(escape(_describe(result, point)))
-    help = "Sets the model to the least risk, with this curve's rule and this point's return as the target."
+    help = "Sets the model to Min risk, with this curve's rule and this point's return as the target."
     if st.button("Adopt this point", key="frontier.adopt", type="primary", help=help):
         state.adopt(adopting(state.study(), curve, point))
         st.rerun()  # the whole page, also from inside a running job's fragment

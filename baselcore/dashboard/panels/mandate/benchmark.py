@@ -65,7 +65,7 @@ def _limits() -> None:
     with error:
         bind(
             st.number_input,
-            "Greatest tracking error, % a year",
+            "Max tracking error, % a year",
             float(f"{stated * unit.scale:.6g}") if isinstance(stated, float) else None,
             cap,
             "benchmark.tracking_error",

@@ -86,7 +86,7 @@ def _end(setting: str, spec: Field, name: str, end: int, bound: float | None) ->
     side = "greatest" if end else "least"
     bind(
         st.number_input,
-        escape(f"{name}: {side}, %"),
+        escape(f"{name}: {'max' if end else 'min'}, %"),
         None if bound is None else spec.shown(bound),
         change,
         f"{setting}.{name}.{side}",

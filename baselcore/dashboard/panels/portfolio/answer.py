@@ -3,15 +3,15 @@
 import streamlit as st
 
 from baselcore.analysis.portfolio import NEGLIGIBLE
-from baselcore.charts.portfolio import cap_chart
 from baselcore.dashboard import state
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
+from baselcore.decision.wording import describe_expected_returns
 from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
 from baselcore.model.wording import describe_price
 from baselcore.risk import Measure
-from baselcore.units import Unit, annual_volatility, show_seconds
+from baselcore.units import Unit, show_seconds
 
 STATUS_WORDS = {
     Status.OPTIMAL: "Proved best",
@@ -20,7 +20,11 @@ STATUS_WORDS = {
     Status.NOT_FOUND: "None found",
     Status.VIOLATES_LIMITS: "Breaks a limit",
 }
-_UNIT_NOTES = {Unit.DAILY_LOSS: "Loss in a day", Unit.PORTFOLIO: "Of the portfolio"}
+_UNIT_NOTES = {
+    Unit.DAILY_LOSS: "Loss in a day",
+    Unit.PORTFOLIO: "Of the portfolio",
+    Unit.VARIANCE: "Standard deviation",
+}
 _MOST_LIMITS = 3
 
 
@@ -47,10 +51,11 @@ def status(solution: Solution) -> None:
 
 def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
     """Return, each measure in the problem, and the size of the portfolio or of the trade."""
-    target = problem.min_return
-    note = "" if target is None else f"Target {Unit.ANNUAL_RETURN.show(target)}"
+    study = state.study()
+    note = "From your own figures" if study.own_means or study.views else "A past mean"
+    basis = describe_expected_returns(study, problem.scenarios)
     label = f"Expected return{' after costs' * problem.costs.has_costs}"
-    found = [view.Stat(label, Unit.ANNUAL_RETURN.show(figures.expected_return), note)]
+    found = [view.Stat(label, Unit.ANNUAL_RETURN.show(figures.expected_return), note, basis)]
     caps = {cap.measure: cap.limit for cap in problem.caps}
     for measure, formula in problem.formulas.items():
         found.append(measure_stat(measure, formula.value(figures.weights.to_numpy()), caps.get(measure)))
@@ -60,12 +65,7 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
 
 
 def measure_stat(measure: Measure, value: float, limit: float | None = None) -> view.Stat:
-    if limit is not None:
-        note = f"Limit {measure.unit.show(limit)}"
-    elif measure.unit is Unit.VARIANCE:
-        note = f"Volatility {annual_volatility(value):.1%} a year"
-    else:
-        note = _UNIT_NOTES.get(measure.unit, "")
+    note = _UNIT_NOTES.get(measure.unit, "") if limit is None else f"Limit {measure.unit.show(limit)}"
     if measure.is_rule:
         return view.Stat(f"Capital, {measure.label}", measure.unit.show(value), note)
     level = getattr(measure, "alpha", None)
@@ -75,16 +75,19 @@ def measure_stat(measure: Measure, value: float, limit: float | None = None) -> 
 
 
 def limits(problem: Problem, solution: Solution, figures: Figures) -> None:
-    """The cap as a chart, and each limit in words, those that bind first."""
-    for number, use in enumerate(use for use in figures.limits if use.limit.kind is Kind.CAP):
-        view.chart(cap_chart(use), f"cap.{number}", f"What the portfolio uses of the {use.limit.label}")
+    """Draw a bar for how much of each cap is used, and describe each limit."""
+    for use in figures.limits:
+        if (limit := use.limit).kind is Kind.CAP and limit.measure:
+            used, bound = limit.unit.shown(use.value), limit.unit.shown(limit.bound)
+            words = f"{limit.measure.label}: {limit.unit.show(use.value)} of {limit.unit.show(limit.bound)}"
+            st.progress(float(min(max(used / bound, 0), 1)) if bound > 0 else 1.0, escape(words))
     limit_lines(problem, solution, figures)
 
 
 def limit_lines(problem: Problem, solution: Solution, figures: Figures) -> None:
     """Describe each limit and what it costs, those that bind first."""
     uses = sorted(figures.limits, key=lambda use: (use.met, not use.binding))
-    lines = [_limit_in_words(problem, use) for use in uses]
+    lines = [_limit_in_words(problem, use, figures.objective) for use in uses]
     st.markdown("\n\n".join(lines[:_MOST_LIMITS]) or "There is no limit but that the weights sum to 100%.")
     if lines[_MOST_LIMITS:]:
         st.expander(f"{len(lines) - _MOST_LIMITS} more").markdown("\n\n".join(lines[_MOST_LIMITS:]))
@@ -119,13 +122,15 @@ def warnings(problem: Problem, solution: Solution) -> None:
         st.expander(label, icon=":material/info:").text("\n".join(notes))
 
 
-def _limit_in_words(problem: Problem, use: LimitUse) -> str:
+def _limit_in_words(problem: Problem, use: LimitUse, objective: float) -> str:
     limit, show = use.limit, use.limit.unit.show
     colour = {"broken": "red", "binds": "orange", "has room": "gray"}[use.standing]
     badge = f":{colour}-badge[{use.standing.capitalize()}]"
     name = f"{limit.label[0].upper()}{limit.label[1:]}: {show(limit.bound)}"
     detail = (
-        describe_price(problem, use) if use.met and use.binding else f"The portfolio is at {show(use.value)}."
+        describe_price(problem, use, objective)
+        if use.met and use.binding
+        else f"The portfolio is at {show(use.value)}."
     )
     return f"{badge} {escape(name)}" + (f"  \n:small[{escape(detail)}]" if detail else "")
 

@@ -7,14 +7,12 @@ from baselcore.charts.portfolio import holdings_chart, losses_chart, sectors_cha
 from baselcore.dashboard.panels.portfolio import active, answer, tables
 from baselcore.dashboard.widgets import view
 from baselcore.decision import Decision
+from baselcore.model import Figures
 
 
 def draw(decision: Decision) -> None:
-    """Draw four charts, and the table of weights."""
-    problem, solution, scenarios = decision.problem, decision.solution, decision.problem.scenarios
-    assert solution is not None
-    if (figures := solution.figures) is None:
-        view.impossible(solution)
+    """Draw the largest holdings beside the limits, and the table of weights."""
+    if (figures := _figures(decision)) is None or decision.solution is None:
         return
     left, right = st.columns(2, gap="large")
     with left:
@@ -22,8 +20,17 @@ def draw(decision: Decision) -> None:
         view.chart(holdings_chart(figures.weights), "holdings", "The largest positions, by weight")
     with right:
         view.section("Limits")
-        answer.limits(problem, solution, figures)
+        answer.limits(decision.problem, decision.solution, figures)
+    active.draw(decision.problem.scenarios, figures.weights)
+    view.section("Weights")
+    tables.weights(decision)
 
+
+def sectors_and_losses(decision: Decision) -> None:
+    """Draw the proposal's weight in each sector, and the spread of its daily losses."""
+    if (figures := _figures(decision)) is None:
+        return
+    scenarios = decision.problem.scenarios
     left, right = st.columns(2, gap="large")
     with left:
         view.section("Sectors")
@@ -33,6 +40,10 @@ def draw(decision: Decision) -> None:
         losses = daily_losses(scenarios, figures.weights, decision.metric_set.alpha)
         view.chart(losses_chart(losses), "losses", "The spread of daily losses, with VaR and CVaR marked")
 
-    active.draw(scenarios, figures.weights)
-    view.section("Weights")
-    tables.weights(decision)
+
+def _figures(decision: Decision) -> Figures | None:
+    """Return the solution's figures. If there is no portfolio, say what would work instead."""
+    assert decision.solution is not None
+    if decision.solution.figures is None:
+        view.impossible(decision.solution)
+    return decision.solution.figures

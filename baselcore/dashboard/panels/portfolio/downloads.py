@@ -19,8 +19,9 @@ def buttons() -> None:
         study, market, problem = state.study(), state.market(), state.problem()
         for name in study.scenario:
             check_scenario(name, market)
-        if not (solving.is_quick(study, problem) or session.recall("solution", state.key())):
-            raise InputError("There is no result for these settings yet.")
+        is_instant = problem.convex and solving.is_quick(study, problem)
+        if not (is_instant or session.recall("solution", state.key())):
+            raise InputError("There is no final result for these settings yet.")
         inputs = study, market, problem, solving.solution()
     except InputError as error:
         for label in ("Excel workbook", "HTML report"):

@@ -97,4 +97,4 @@ def _clear() -> None:
 
 def _use_example() -> None:
     _close()
-    starting.adopt(Study(holdings=EXAMPLE_BOOK))
+    starting.adopt(Study().replace(holdings=EXAMPLE_BOOK))

@@ -89,10 +89,10 @@ def _table(result: Comparison | None) -> None:
     columns = {
         "Status": table["status"].str.replace("_", " "),
         "Time, s": table["seconds"],
-        "Objective": table["objective"] * goal.unit.scale,
+        "Objective": goal.unit.shown(table["objective"]),
         "Gap, %": (table["gap"] * percent).round(4) + 0.0,
         "Over cap, %": table["cap_violation"] * percent,
-        "Bound": table["bound"] * goal.unit.scale,
+        "Bound": goal.unit.shown(table["bound"]),
         "Ended": table["stop"].map(_ENDINGS),
     }
     formats = {"Time, s": "%.3f"} | dict.fromkeys(["Objective", "Gap, %", "Over cap, %", "Bound"], "%.4f")

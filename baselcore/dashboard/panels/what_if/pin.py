@@ -86,11 +86,15 @@ def _comparison(pinned: Result, current: Result) -> None:
     view.section("Side by side", "Each portfolio is measured on the days that it was chosen on.")
     rows = side_by_side(pinned, current)
     table = pd.DataFrame(
-        [(row.pinned, row.current, row.change) for row in rows],
+        [
+            [None if each is None else row.unit.shown(each) for each in (row.pinned, row.current)]
+            for row in rows
+        ],
         pd.Index([f"{row.label}, {row.unit}" for row in rows], name="Figure"),
-        ["Pinned", "Current", "Change"],
+        ["Pinned", "Current"],
         float,
-    ).mul([row.unit.scale for row in rows], axis=0)
+    )
+    table["Change"] = table["Current"] - table["Pinned"]
     view.table(table.round(8) + 0.0, "comparison", {"Pinned": "%.3f", "Current": "%.3f", "Change": "%+.3f"})
     left, right = st.columns(2, gap="medium")
     with left:

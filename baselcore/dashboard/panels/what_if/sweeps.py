@@ -159,13 +159,13 @@ def _sweep_table(result: Sweep) -> None:
     columns = {
         field.label: table.index.map(field.shown),
         "Status": table["status"],
-        f"{goal.label}, {goal.unit}": table["objective"] * goal.unit.scale,
+        f"{goal.label}, {goal.unit}": goal.unit.shown(table["objective"]),
         f"Expected return, {Unit.ANNUAL_RETURN}": table["expected_return"] * Unit.ANNUAL_RETURN.scale,
         f"Capital, {Unit.PORTFOLIO}": table["capital"] * Unit.PORTFOLIO.scale,
     }
     for name in study.cap:
         measure = study.capped[name]
-        columns[f"{study.title(name)}: used, {measure.unit}"] = table[f"{name}_value"] * measure.unit.scale
+        columns[f"{study.title(name)}: used, {measure.unit}"] = measure.unit.shown(table[f"{name}_value"])
     shown = pd.DataFrame(columns).dropna(axis=1, how="all").reset_index(drop=True)
     view.section("All values", "The download adds each value's weights, and is in daily decimals.")
     view.table(
