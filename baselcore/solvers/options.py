@@ -30,7 +30,7 @@ class SolverOptions(Settings):
     thorough: bool = Field(
         default=False,
         title="Longer search",
-        description="Where VaR makes the problem non-convex: try more starts, and go on until the best is "
+        description="With VaR, few names or whole shares: try more starts, and go on until the best is "
         "proved or the time limit is reached.",
     )
     gap: Annotated[float | None, Unit.PERCENT] = Field(
@@ -38,9 +38,9 @@ class SolverOptions(Settings):
         ge=0,
         le=1,
         title="Gap to reach",
-        description="Where VaR makes the problem non-convex: search until the portfolio is proved to be "
+        description="With VaR, few names or whole shares: search until the portfolio is proved to be "
         "within this share of the best possible, or the time limit is reached. By default the search does a "
-        "fixed amount of work, about 5 seconds.",
+        "fixed amount of work, a few seconds.",
     )
     time_limit: float | None = Field(
         default=None,

@@ -14,7 +14,7 @@ class ProgressTable:
     def __init__(self, problem: Problem, solver: str, progress: Progress | None) -> None:
         self._progress, self._step, self._phase, self._lines, self._printed_at = progress, 0, "", 0, 0.0
         goal = f"{'minimise' if problem.sense > 0 else 'maximise'} {problem.minimize.label}"
-        is_convex = problem.convex and not upper_bounds(problem)
+        is_convex = problem.convex and not problem.discrete and not upper_bounds(problem)
         print(f"problem: {goal}, {'convex' if is_convex else 'not convex'}")
         print(f"         {len(problem.scenarios.tickers)} assets, {len(problem.limits)} limits")
         print(f"solver:  {solver}\n")

@@ -46,7 +46,7 @@ def solution(of: Study | None = None) -> Solution:
     if job is not None and job.done:
         return session.remember("solution", key, lambda: job.result, _KEPT)
     if of is None and not is_large(problem):
-        quick = {"solver": "adm"}
+        quick = {"solver": "adm", **({"thorough": False, "gap": None} if problem.discrete else {})}
         st.button("Use the quick solver", key="quick", on_click=state.update, kwargs=quick)
     raise view.Halt
 
@@ -93,7 +93,8 @@ def adopt(study: Study, found: Solution) -> None:
 
 
 def is_quick(study: Study, problem: Problem) -> bool:
-    return study.solver == "adm" and not is_large(problem)
+    searches_longer = problem.discrete and (study.thorough or study.gap is not None)
+    return study.solver == "adm" and not (searches_longer or is_large(problem))
 
 
 def is_large(problem: Problem) -> bool:

@@ -92,9 +92,12 @@ def _solve_mixed(
             solved = routes[0].solve(fixed.cvxpy, seconds)
             return _clean(problem, np.asarray(fixed.weights.value)) if solved else None
 
-    if start is None and not (control.stopped or problem.discrete):
+    if start is None and not control.stopped:
         # At the paper's scale a search by itself may find no portfolio for minutes.
-        start = with_exceedances_of(_equal(problem), "start", control.remaining / 2)
+        guess = (
+            _largest_positions(problem, control, routes[0], periods) if problem.discrete else _equal(problem)
+        )
+        start = None if guess is None else with_exceedances_of(guess, "start", control.remaining / 2)
     found = mip.search(program, control, start)
     stop = control.stopped or (Stop.CONVERGED if found.ended else Stop.ITERATIONS)
     weights = None if found.weights is None else _clean(problem, found.weights)
@@ -105,6 +108,18 @@ def _solve_mixed(
     if _fits(problem, start) and not _improves(problem, weights, start):
         weights = start
     return SolverResult(weights, found.bound, found.infeasible, stop=stop, iterations=found.nodes)
+
+
+def _largest_positions(problem: Problem, control: Control, route: Route, periods: Periods) -> Array | None:
+    """Solve without the limits on positions, and set all but the largest to zero."""
+    with control.phase("start"):
+        program = FullProgram(problem.relaxation(), route, periods, ranked_by=_equal(problem))
+        if not route.solve(program.cvxpy, control.remaining / 4):
+            return None
+    weights = np.asarray(program.weights.value)
+    sizes = np.abs(weights) * problem.scenarios.is_stock
+    largest = np.isin(np.arange(len(sizes)), np.argsort(-sizes)[: problem.mandate.max_stocks])
+    return weights * (largest & (sizes > (problem.mandate.min_position or 0.0) / 2))
 
 
 def _equal(problem: Problem) -> Array:
