@@ -1,7 +1,7 @@
 """Tracking error: the volatility of the difference between a portfolio's and a benchmark's returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,7 @@ class ActiveRisk(Formula):
     """The formula of `TrackingError`."""
 
     benchmark: Benchmark
+    _covariances: dict[bytes, Array] = field(default_factory=dict, repr=False)
 
     @property
     def label(self) -> str:
@@ -60,9 +61,7 @@ class ActiveRisk(Formula):
         return math.sqrt(TRADING_DAYS) * float(self._active_returns(weights).std())
 
     def subgradient(self, weights: Array) -> Array:
-        active, sample = self._active_returns(weights), self.benchmark.sample
-        length = float(np.linalg.norm(active)) or math.inf
-        return math.sqrt(TRADING_DAYS / sample.days) * (active / length) @ sample.returns
+        return self.cuts(weights)[0].slope
 
     def hessian(self, weights: Array, assets: Array) -> Array:
         """Return Σ/σ, for the annual covariance Σ and the tracking error σ at these weights.
@@ -71,11 +70,20 @@ class ActiveRisk(Formula):
         minimises tracking error exactly. The true Hessian is smaller, and singular along the gradient.
         """
         least = _LEAST_SHARE * math.sqrt(TRADING_DAYS * self.benchmark.returns.var())
-        return TRADING_DAYS / 2 * self._variance.hessian(weights, assets) / max(self.value(weights), least)
+        if (covariance := self._covariances.get(assets.tobytes())) is None:
+            covariance = TRADING_DAYS / 2 * self._variance.hessian(weights, assets)
+            self._covariances.clear()  # A solver asks for one working set many times, and then moves on.
+            self._covariances[assets.tobytes()] = covariance
+        return covariance / max(self.value(weights), least)
 
     def cuts(self, weights: Array) -> list[Cut]:
         """Return the tangent, and the cut at zero that proves a perfect match to be optimal."""
-        return [*super().cuts(weights), Cut(0.0, np.zeros(len(weights)))]
+        active, sample = self._active_returns(weights), self.benchmark.sample
+        # By Cauchy and Schwarz, the active returns of any portfolio times `along` are at most its value.
+        along = math.sqrt(TRADING_DAYS / sample.days) * active / (float(np.linalg.norm(active)) or math.inf)
+        along -= along.mean()  # If `active` is only rounding error, its mean is not small beside it.
+        tangent = Cut(-float(along @ self.benchmark.returns), along @ sample.returns)
+        return [tangent, Cut(0.0, np.zeros(len(weights)))]
 
     def contributions(self, weights: Array) -> Array:
         """Share the value among the active weights or, against an index, among the weights."""
