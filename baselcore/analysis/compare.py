@@ -55,7 +55,7 @@ class Comparison(Summarised):
     def label(self, solver: str) -> str:
         """Return the name to show for a key of `solutions`, or for a row of `table()`."""
         if solver == ADM_ALONE:
-            return "Its short ADM run, before the exact phase"
+            return "Short ADM run before the exact phase"
         return label_of(solver, self.solutions[solver])
 
     def gap(self, objective: float) -> float | None:

@@ -22,8 +22,9 @@ from baselcore.study import Study
 SETTINGS_USED = ("as_of", "stress", "window", "windows", "seed")
 """The settings that are taken from a study. All others are the paper's."""
 
+QUICK_WINDOWS = 5  # with the paper's 60, a mixed-integer program finds no portfolio in a few seconds
 QUICK_SOLVE_SECONDS = 3.0
-QUICK_TOTAL_SECONDS = 52.0
+QUICK_TOTAL_SECONDS = 50.0
 """A quick run starts no solve after this, so that it ends within a minute on a slow machine too."""
 
 _ROOM = 1.02  # a limit at the least capital would allow one portfolio only
@@ -53,8 +54,8 @@ def repeat_paper(
         dates are used if the data covers them, and otherwise the study's. Its `window` and `windows` apply
         too. By default stocks are simulated.
     quick : bool, default True
-        Run only 100 stocks, for 3 seconds a solve, and end within a minute. Otherwise run 100 to 350 stocks,
-        for 60 seconds a solve, which can take an hour.
+        Run only 100 stocks and 5 + 5 windows, for 3 seconds a solve, and end within a minute. Otherwise run
+        100 to 350 stocks, for 60 seconds a solve, which can take an hour.
     sizes : sequence of int, optional
         Other numbers of stocks. By default, data with fewer than 100 stocks is used whole.
     models : sequence of str, optional
@@ -114,6 +115,7 @@ def plan(
     require_study(study, "repeat_paper({})")
     simulated, market = isinstance(study.source, Simulator), market or study.market()
     own = Study(**{name: getattr(study, name) for name in SETTINGS_USED})
+    own = own.replace(windows=min(own.windows, QUICK_WINDOWS)) if quick else own
     dated = own if simulated else _at_the_papers_dates(own, market)
     scenarios = dated.scenarios(market)
     stocks = len(scenarios.tickers)

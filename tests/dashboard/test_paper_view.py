@@ -17,9 +17,9 @@ def test_the_published_tables_come_first_and_ours_join_them(quick_jobs, monkeypa
 
     before = view()
     assert "the ADM takes 108 to 428 s" in before and "<td>0.4020</td>" in before
-    assert "arXiv:1308.1321" in before and "<th>Here" not in before
+    assert "arXiv:1308.1321" in before and "<td>Here" not in before
     app.radio("paper.own").set_value(True)
     assert "Only 3 stocks" in view() and "<td>0.4157</td>" in view()
     app.button("paper.start").click()
     after = view()
-    assert "proved optimum in 1 of 1" in after and "<th>Here" in after and "<td>optimal</td>" in after
+    assert "proved optimum in 1 of 1" in after and "<td>Here" in after and "<td>optimal</td>" in after

@@ -39,6 +39,8 @@ def draw(table: DisplayTable) -> None:
 
 
 def draw_grouped(frame: pd.DataFrame, title: str) -> None:
-    """Draw a frame of text whose columns, or rows, have two levels of headings."""
-    table = frame.to_html(border=0, classes="grouped", escape=True, justify="right")
+    """Draw a frame of text whose columns have two levels of headings."""
+    table = frame.reset_index(col_level=1).to_html(
+        index=False, border=0, classes="grouped", escape=True, justify="right"
+    )
     st.html(f'<div class="static-table" role="group" aria-label="{escape(title)}">{_STYLE}{table}</div>')

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from baselcore.benchmark import paper_tables, published
@@ -20,7 +22,7 @@ from baselcore.solvers.options import MIP_SECONDS
 from baselcore.study import Study
 
 _DATA = {False: "Simulated", True: "The Data page's"}
-_LENGTHS = {True: "Quick: a minute", False: "Full: 100 to 350 stocks"}
+_LENGTHS = {True: "Quick: 100 stocks, a minute", False: "Full: 100 to 350 stocks"}
 
 
 def panel() -> None:
@@ -94,10 +96,17 @@ def _notices(result: Repetition, started: bool) -> None:
 
 
 def _results(result: Repetition) -> None:
+    # This is redrawn twice a second beside the solves being timed, so each state is laid out only once.
+    figure, tables = session.remember("paper.layout", result, lambda: _lay_out(result), keep=1)
     if result.runs:
-        view.chart(distance_from_optimum(result), "paper.gaps", "Each solver's distance from the optimum")
+        view.chart(figure, "paper.gaps", "Each solver's distance from the optimum")
     st.caption(escape(paper_tables.LEGEND))
+    for title, table in tables.items():
+        view.section(title)
+        static_table.draw_grouped(table, title)
+
+
+def _lay_out(result: Repetition) -> tuple[go.Figure, dict[str, pd.DataFrame]]:
     table = result.table()
-    for model in MODELS:
-        view.section(paper_tables.title(model))
-        static_table.draw_grouped(paper_tables.layout(table, model), paper_tables.title(model))
+    tables = {paper_tables.title(model): paper_tables.layout(table, model) for model in MODELS}
+    return distance_from_optimum(result), tables
