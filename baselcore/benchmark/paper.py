@@ -104,8 +104,8 @@ def plan(
 ) -> tuple[Bench, Repetition]:
     """Return the stocks to use, and a repetition with every run still waiting. See `repeat_paper`."""
     settings = BenchSettings(
-        sizes=published.SIZES[: 1 if quick else None] if sizes is None else sizes,
-        models=models,
+        sizes=published.SIZES[: 1 if quick else None] if sizes is None else tuple(sizes),
+        models=tuple(models),
         time_limit=(QUICK_SOLVE_SECONDS if quick else MIP_SECONDS) if time_limit is None else time_limit,
     )
     if not settings.models:

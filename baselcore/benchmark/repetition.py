@@ -11,6 +11,7 @@ from baselcore.benchmark.plan import PAPER_CAP
 from baselcore.benchmark.tables import runs_table
 from baselcore.display import Summarised
 from baselcore.errors import InputError
+from baselcore.model import Status
 
 MODELS = tuple(f"{risk}:{rule}" for risk in ("variance", "cvar", "var") for rule in ("basel2.5", "basel3"))
 """The paper's models, in the order of its tables."""
@@ -80,9 +81,7 @@ class Repetition(Summarised):
     def describe(self) -> str:
         """Return a sentence on the distances from the optimum or, until one is known, on the paper."""
         own = runs_table(self.runs)
-        # The paper's ADM is judged only where it ran to its own end.
-        judged = own[(own["solver"] != "adm-paper") | (own["timed_out"] == 0)]
-        gaps = judged.groupby("solver")["gap"].max().dropna()
+        gaps = own.groupby("solver")["gap"].max().dropna().clip(lower=0)
         if "adm-paper" not in gaps:
             theirs = published.published(self.data)
             adm, cplex = (theirs[theirs["solver"] == name] for name in ("adm-paper", published.CPLEX))
@@ -91,14 +90,15 @@ class Repetition(Summarised):
                 f"CPLEX stops at one hour on {cplex['timed_out'].sum()} of {len(cplex)} problems."
             )
         proved = own[own["gap"].notna()].groupby(["model", "stocks"])["proved"].any()
-        program = (
-            f", and cvxpy, given {self.time_limit:g} s, up to {max(gaps['cvxpy'], 0):.1%}"
-            if "cvxpy" in gaps
-            else ""
+        cut_short = own.loc[own["solver"] == "adm-paper", "timed_out"].any()
+        adm = f"The paper's ADM{', at times cut short,' * bool(cut_short)} ends up to {gaps['adm-paper']:.1%}"
+        cvxpy = (
+            f", and cvxpy up to {gaps['cvxpy']:.1%} after {self.time_limit:g} s" if "cvxpy" in gaps else ""
         )
+        missed = ((own["solver"] == "cvxpy") & (own["status"] == Status.NOT_FOUND)).sum()
         return (
-            f"The paper's ADM ends up to {max(gaps['adm-paper'], 0):.1%} above the best portfolio{program}. "
-            f"That portfolio is the proved optimum in {proved.sum()} of {len(proved)} problems."
+            f"{adm} above the best portfolio{cvxpy}. That portfolio is the proved optimum in {proved.sum()} "
+            f"of {len(proved)} problems{f', and cvxpy found none in {missed}' * bool(missed)}."
         )
 
     def differences(self) -> dict[str, str]:
@@ -111,15 +111,18 @@ class Repetition(Summarised):
         return {
             "Data": f"{self.source}. {theirs[self.data]} So compare methods within a row, not rows with each "
             "other. The paper's own optima cannot be computed.",
+            "Windows": "The paper has 60 of each kind. A quick run has at most 5.",
             "Capital limit": f"It is the paper's {PAPER_CAP}, unless the stocks cannot meet that. It is "
             "then just above their least capital, and the row gives it as C0.",
             "Risk sample": f"It has {self.risk_sample_days:,} days here, and {published.RISK_SAMPLE_DAYS:,} "
             "in the paper's programs. VaR is harder to minimise over more days.",
             "Machine": f"Here, Python and cvxpy (HiGHS, Clarabel and SCIP) on: {self.hardware}. The paper "
             f"used {published.MACHINE}.",
-            "Time limit": f"{self.time_limit:g} s here, and {published.TIME_LIMIT:,} s in the paper. A "
-            "mixed-integer program that is given longer usually ends nearer the optimum.",
-            "The paper's ADM": "It has the published settings. The paper does not give its starting point.",
+            "Time limit": f"{self.time_limit:g} s here, and {published.TIME_LIMIT:,} s in the paper. Our "
+            "mixed-integer program starts from a convex one, and may not improve on it in a short time.",
+            "The paper's ADM": "It has the published settings, but the paper gives no starting point. Its "
+            "penalty is fixed, so its accuracy depends on the data: in the paper it is within 0.4% of CPLEX "
+            "on CVaR. The gaps here are not those of the authors' runs.",
             "Variance": "Ours is in daily %². The paper does not give the unit of its figures.",
         }
 

@@ -39,6 +39,7 @@ COLOURS = {
     "default_risk": VIOLET,
     # Solvers
     "adm": BLUE,
+    "adm-no-finish": GREEN,
     "adm-paper": PINK,
     "cvxpy": ORANGE,
     # Periods

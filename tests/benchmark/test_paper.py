@@ -120,7 +120,7 @@ def test_without_a_proof_a_distance_is_a_range(planned):
     row = result.paper_table(MODEL).loc[100, "Here"]
     assert list(row.xs("Gap", level=1)) == ["20.0 to 50.0%", "", "0.0 to 25.0%"]
     assert row["Mixed-integer program", "VaR"] == "none found"
-    assert "proved optimum in 0 of 1" in result.describe()
+    assert "proved optimum in 0 of 1 problems, and cvxpy found none in 1" in result.describe()
 
 
 def test_the_latex_credits_each_table_and_keeps_a_file_name_in_a_comment(planned):

@@ -73,7 +73,7 @@ def _choose() -> tuple[str, dict[str, Any]]:
                 width=170,
                 persist_state="session",
             )
-    arguments = {"study": None, "market": None, "quick": quick, "time_limit": seconds}
+    arguments: dict[str, Any] = {"study": None, "market": None, "quick": quick, "time_limit": seconds}
     if not own:
         return repr((quick, seconds)), arguments
     chosen, market = state.study(), state.market()
