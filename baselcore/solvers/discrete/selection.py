@@ -15,6 +15,9 @@ from baselcore.solvers.discrete.subproblems import Subproblem, Subproblems
 from baselcore.solvers.working_set.shadow_prices import directional_derivatives
 
 _DIVE_TRIES = 4  # the drops tried at each step, if the first breaks a limit
+_RESTART_SWAPS = 3
+_RESTART_ENTRANTS = 25  # a restart draws its new stocks from this many with the lowest reduced costs
+_RESTART_WORK = 2.0  # so that restarts end even if every selection has been solved
 _IMPROVEMENT = 1e-7  # a smaller relative gain is rounding
 
 
@@ -103,6 +106,21 @@ class SelectionSearch:
                     break
             else:
                 return
+
+    def restart(self, rng: np.random.Generator, work: float) -> None:
+        """Replace a few of the best selection's stocks at random, search from there, and keep the better."""
+        if (kept := self.best) is None:
+            return
+        selection, entrants = self.selection_of(kept.weights), self._entrants(kept)[:_RESTART_ENTRANTS]
+        leavers = rng.permutation(np.flatnonzero((selection != 0) & ~self._required))[:_RESTART_SWAPS]
+        for leaver, at in zip(leavers, rng.permutation(len(entrants)), strict=False):
+            selection = _changed(_changed(selection, leaver, 0), *entrants[at])
+        self.best = None
+        self._try(selection, kept.weights)
+        self._subproblems.work += _RESTART_WORK
+        self.improve(entrants=5, leavers=2, work=work)
+        if self.best is None or self.best.merit >= kept.merit:
+            self.best = kept
 
     def polish(self) -> None:
         """With VaR, give the best selection a fuller search than the descent that compared the selections."""

@@ -31,6 +31,7 @@ _WARM_START_EFFORT = 0.25
 DIAGNOSIS_EFFORT = 0.5
 _VAR_RELAXATION_EFFORT = 0.15  # with VaR, the share of its usual effort that the relaxation gets
 _GAP = 5e-7  # inside the 1e-6 that `optimal` promises
+_WEAK_GAP = 0.3  # with a greater gap, branch and bound found worse portfolios than restarts did
 _GAP_OF_LOTS = 1e-3  # rounding that costs less than this share of the objective is not improved by default
 
 
@@ -114,14 +115,19 @@ class DiscreteSolver(DefaultSolver):
             tree.search(0.4 * work, gap)
             if subproblems.incumbent is None and not tree.is_closed:
                 self._find_feasible(subproblems, tree)
-        # With VaR the tree's nodes are costly, so the local search gets more of the work.
-        share = 0.9 if form.convex else 0.6
-        tree.search(subproblems.work + max(share * (work - subproblems.work), 0.1 * work), gap)
+        # The local search gets more of the work if nodes are costly, as with VaR, or the bound is weak.
+        left = max(work - subproblems.work, 0.1 * work)
+        tree.search(subproblems.work + 0.15 * left, gap)
+        is_weak = subproblems.objective - tree.bound > _WEAK_GAP * abs(subproblems.objective)
+        if not (is_weak and chooses_stocks):
+            tree.search(subproblems.work + (0.75 if form.convex else 0.45) * left, gap)
         if chooses_stocks and not (tree.is_closed and (form.convex or subproblems.incumbent is None)):
             before = selections.best
             if subproblems.incumbent is not None:
                 selections.offer(subproblems.incumbent)
-            selections.improve(entrants=40, leavers=6, work=work)
+            selections.improve(entrants=20, leavers=4, work=work)
+            while is_weak and selections.best and not subproblems.is_spent(0.95 * work):
+                selections.restart(rng, work)
             selections.polish()
             round_best(before)
         is_open_ended = (options.thorough or options.gap is not None) and self.control.remaining < math.inf

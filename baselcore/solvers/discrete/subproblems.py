@@ -8,6 +8,8 @@ import numpy as np
 from baselcore.model import Stop
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import Array
+from baselcore.risk.charge import Charge
+from baselcore.risk.variance import SampleVariance
 from baselcore.solvers.control import Control, SolverResult
 from baselcore.solvers.default import DefaultSolver
 from baselcore.solvers.nonconvex.local_search import descend
@@ -60,6 +62,7 @@ class Subproblems:
         self._evaluator = WorkingSetSolver(form, control)
         self._evaluator.evaluate(start)
         self.scale, self.work = self._evaluator.scale, 0.0
+        self._round_work = _other_work_of_a_round(form)
         self.incumbent: Array | None = None
         self.objective = math.inf
 
@@ -94,7 +97,7 @@ class Subproblems:
         solver.scale = self.scale
         point = solver.evaluate(np.clip(start, lower, upper))
         point = solver.solve(point, cutoff=cutoff) if form.convex else descend(solver, point, cutoff=cutoff)
-        self.work += solver.work
+        self.work += solver.work + (solver.rounds + 1) * self._round_work
         if point.duals is None:
             return Subproblem(form, point, math.inf, -math.inf)
         if point.feasible and point.objective < self.objective:
@@ -138,3 +141,10 @@ class Subproblems:
             return weights
         cash = 1 - whole[self.is_stock].sum()
         return np.where(self.is_stock, whole, cash if abs(cash) > 1e-12 else 0.0)
+
+
+def _other_work_of_a_round(form: StandardForm) -> float:
+    """Return what `MasterProblem.work` leaves out: cutting planes, and the thousands of windows of FRTB."""
+    cut = sum(not isinstance(formula, Charge | SampleVariance) for formula in form.formulas)
+    windows = sum(term.windows.count for term in form.terms if term.windows.periods == 1)
+    return cut * (0.1 + len(form.region.origin) / 500) + max(windows - 200, 0) / 1500
