@@ -10,6 +10,7 @@ from baselcore.market.tickers import match_tickers
 from baselcore.model import Cap, Problem, ReturnOnCapital
 from baselcore.risk import CASH, Measure, Scenarios
 from baselcore.study import Study
+from baselcore.study.data import by_ticker
 
 
 def market_on(market: Market, day: pd.Timestamp) -> Market:
@@ -67,8 +68,9 @@ def equal_weights(scenarios: Scenarios) -> pd.Series:
 def _with_cash_limit(study: Study, market: Market, scenarios: Scenarios) -> Study:
     """State the limit on the cash left, which the cash from an earlier rounding would otherwise lift."""
     bare = study.replace(holdings={})
-    most = bare.implied_cash_limit(market, scenarios, bare.lots(market, scenarios, None))
-    return study if most is None else study.replace(stock_limits={**study.stock_limits, CASH: (None, most)})
+    cash_range = bare.implied_cash_range(market, scenarios, bare.lots(market, scenarios, None))
+    limits = by_ticker(study.stock_limits, (*market.tickers, CASH), "stock_limits")
+    return study.replace(stock_limits={**limits, CASH: cash_range}) if cash_range else study
 
 
 def _after_forced_sales(held: pd.Series, scenarios: Scenarios) -> pd.Series:

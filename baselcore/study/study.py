@@ -298,9 +298,9 @@ class Study(
         book, numeric = self.book(market, scenarios), self.resolved(market, scenarios)
         lots, warnings = self.lots(market, scenarios, book), [*book.warnings()] if book else []
         warnings += price_warnings(market, lots, scenarios.as_of) if lots else []
-        if (most_cash := self.implied_cash_limit(market, scenarios, lots)) is not None:
-            limits = {**limits, CASH: (None, most_cash)}
-            warnings.append(describe_cash_limit(most_cash))
+        if cash_range := self.implied_cash_range(market, scenarios, lots):
+            limits = {**limits, CASH: cash_range}
+            warnings.append(describe_cash_limit(*cash_range))
         return Problem(
             scenarios,
             self.goal,
@@ -317,16 +317,20 @@ class Study(
         """Return the share prices and the lot size, or None if fractions of a share are allowed."""
         return lots_of(market, scenarios, book, self.portfolio_value, self.lot_size) if self.in_lots else None
 
-    def implied_cash_limit(self, market: Market, scenarios: Scenarios, lots: Lots | None) -> float | None:
-        """Return the greatest weight of cash, where cash is no investment and has no limit of its own.
+    def implied_cash_range(
+        self, market: Market, scenarios: Scenarios, lots: Lots | None
+    ) -> tuple[float | None, float] | None:
+        """Return the range of the weight of cash, where that is no investment and has no ceiling of its own.
 
-        That is so in the return-on-capital model, and where only whole shares bring cash in.
+        That is so in the return-on-capital model, and where only whole shares bring cash in. Cash may then
+        exceed its least weight only by what rounding leaves.
         """
-        own = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits").get(CASH)
+        own = by_ticker(self.stock_limits, (*market.tickers, CASH), "stock_limits")
+        least, greatest = own.get(CASH, (None, None))
         is_investment = self.model != "max-roc" and self.with_cash_held(market).cash_rate is not None
-        if is_investment or scenarios.is_stock.all() or own not in (None, (None, None)):
+        if is_investment or scenarios.is_stock.all() or greatest is not None:
             return None
-        return most_cash_left(lots, scenarios) if lots else 0.0
+        return least, (least or 0.0) + (most_cash_left(lots, scenarios) if lots else 0.0)
 
     def resolved(self, market: Market, scenarios: Scenarios) -> Self:
         """Return a copy in which each limit in money or relative to today is replaced by its number."""

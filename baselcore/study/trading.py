@@ -91,9 +91,11 @@ def price_warnings(market: Market, lots: Lots, as_of: date) -> list[str]:
     ]
 
 
-def describe_cash_limit(most: float) -> str:
+def describe_cash_limit(least: float | None, most: float) -> str:
     """Say why cash has a limit that the user did not give."""
     remedy = f"To allow more, give '{CASH}' a max weight of its own."
-    if most:
-        return f"The cash left is at most the cost of the median lot, {Unit.PORTFOLIO.show(most)}. {remedy}"
-    return f"No cash is held, because the return on capital would then have no greatest value. {remedy}"
+    beyond = " beyond its min weight" * bool(least)
+    if spare := most - (least or 0.0):
+        lot = Unit.PORTFOLIO.show(spare)
+        return f"The cash left{beyond} is at most the cost of the median lot, {lot}. {remedy}"
+    return f"No cash is held{beyond}, because enough of it would need no capital at all. {remedy}"

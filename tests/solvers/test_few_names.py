@@ -81,6 +81,17 @@ def test_cvxpy_proves_the_same_optimum(goal, mandate):
     assert ours.bound <= theirs.objective * (1 + 1e-7)
 
 
+def test_few_stocks_track_an_index_as_closely_as_any_subset():
+    market = MARKET.with_benchmark(HELD)
+    problem = bc.Problem(market, bc.TrackingError(), mandate={"max_stocks": 3})
+    active = market.sample.returns - market.sample.returns.mean(axis=1, keepdims=True)
+    covariance, errors = np.cov(active.T, bias=True), []
+    for chosen in map(list, combinations(range(8), 3)):
+        scaled = np.linalg.solve(covariance[np.ix_(chosen, chosen)], np.ones(3))
+        errors += [np.sqrt(252 / scaled.sum())] * bool(scaled.min() > 0)
+    assert bc.solve(problem).objective == pytest.approx(min(errors), rel=1e-6)
+
+
 def test_a_search_cut_short_keeps_a_valid_bound(monkeypatch):
     problem = bc.Problem(MARKET, bc.Variance(), TARGET, mandate={"max_stocks": 3})
     optimum = bc.solve(problem).objective

@@ -78,6 +78,11 @@ def test_an_odd_lot_held_changes_by_whole_lots_or_is_sold():
     assert bc.orders(problem, study.replace(c0=1.0).solve().weights).empty
 
 
+def test_a_least_weight_reserves_cash_without_making_it_an_investment():
+    study = bc.Study(whole_shares=True, portfolio_value=1e6, stock_limits={CASH: (0.01, None)})
+    assert 10_000 <= study.solve().figures.cash_left <= 10_000 + study.market().prices.iloc[-1].median()
+
+
 def test_quoted_prices_are_used_where_the_data_has_them():
     study = bc.Study(whole_shares=True, portfolio_value=1e6)
     market = study.market()

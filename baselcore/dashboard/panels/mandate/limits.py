@@ -46,7 +46,7 @@ def by_name() -> None:
         sectors = state.market().sectors
     except InputError:
         sectors = {}
-    if state.study().cash_rate is not None or cash_names(state.study(), ()):
+    if state.study().cash_rate is not None or state.study().in_lots or cash_names(state.study(), ()):
         sectors = {**sectors, CASH: "Cash"}
     _ranges("stock_limits", sectors)
     _ranges("sector_limits", sorted(set(sectors.values())))
