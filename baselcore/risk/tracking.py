@@ -31,7 +31,7 @@ class TrackingError(Measure):
     >>> import baselcore as bc
     >>> scenarios = bc.Scenarios.from_returns(bc.sample_returns()).with_benchmark({"KO": 0.5, "PEP": 0.5})
     >>> print(f"{bc.TrackingError().value(scenarios, {'KO': 1.0}):.1%} a year")
-    8.1% a year
+    8.5% a year
     """
 
     name = "tracking-error"

@@ -16,6 +16,7 @@ def test_a_benchmark_is_chosen_limited_uploaded_and_removed():
 
     run(app.number_input("benchmark.tracking_error").set_value(1.0))
     assert study_of(app).cap == {"tracking-error": 0.01} and "It would work with" in text_of(app)
+    assert app.slider("cap.tracking-error.slider").max > 10, "equal weights have none, and give no scale"
 
     prices = (1 + bc.sample_returns()[["KO", "PG"]]).cumprod().to_csv().encode()
     run(app.file_uploader("benchmark.file.0").set_value(("index.csv", prices, "text/csv")))

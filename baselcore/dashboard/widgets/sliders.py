@@ -19,8 +19,10 @@ from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.errors import InputError
 from baselcore.model import Limit, Problem
+from baselcore.risk import TrackingError
 from baselcore.solvers.nonconvex.compilation import is_compiled
 from baselcore.study import Study
+from baselcore.units import annual_volatility
 
 _SEARCH_SECONDS = 3.0
 _PROOF_EFFORT = 0.3
@@ -108,6 +110,8 @@ def _track(problem: Problem, limit: Limit, spec: Field) -> SliderScale:
     if limit.measure is None:
         low, high = scenarios.mean.min(), scenarios.mean.max()
         high += (high - low) * (problem.mandate.floor < 0)
+    elif isinstance(limit.measure, TrackingError):  # Equal weights may have none, and so give no scale.
+        low, high = 0.0, 0.6 * annual_volatility(scenarios.require_benchmark(limit.label).returns.var())
     else:
         equal = abs(problem.usage(limit, scenarios.is_stock / scenarios.is_stock.sum()))
         low, high = 0.5 * equal * scenarios.is_stock.all(), 1.4 * equal

@@ -54,28 +54,23 @@ def _limits() -> None:
     study, unit = state.study(), TrackingError.unit
 
     def cap(shown: float | None) -> None:
-        state.adopt(
-            state.study().replace(
-                tracking_error=None if shown is None else float(f"{shown / unit.scale:.15g}")
-            )
-        )
+        limit = None if shown is None else float(f"{unit.stored(shown):.15g}")
+        state.adopt(state.study().replace(tracking_error=limit))
 
     stated = study.cap.get(TrackingError.name)
-    error, least, greatest = st.columns(3, vertical_alignment="bottom")
-    with error:
-        bind(
-            st.number_input,
-            "Max tracking error, % a year",
-            float(f"{stated * unit.scale:.6g}") if isinstance(stated, float) else None,
-            cap,
-            "benchmark.tracking_error",
-            value=None,
-            step=0.5,
-            format="%g",
-            placeholder=stated if isinstance(stated, str) else "No limit",
-            help="The volatility of the difference between the portfolio's return and the benchmark's.",
-        )
-    for column, name in ((least, "min_beta"), (greatest, "max_beta")):
+    bind(
+        st.number_input,
+        "Max tracking error, % a year",
+        float(f"{unit.shown(stated):.6g}") if isinstance(stated, float) else None,
+        cap,
+        "benchmark.tracking_error",
+        value=None,
+        step=0.5,
+        format="%g",
+        placeholder=stated if isinstance(stated, str) else "No limit",
+        help="The volatility of the difference between the portfolio's return and the benchmark's.",
+    )
+    for column, name in zip(st.columns(2), ("min_beta", "max_beta"), strict=True):
         with column:
             controls.setting(name, placeholder="No limit")
     if (study.model, study.risk) != ("min-risk", TrackingError.name):
