@@ -36,7 +36,9 @@ def is_compiled() -> bool:
         return True
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     folders = [Path(chosen)] if chosen else [_KERNELS, user_cache_path("numba", appauthor=False)]
-    return any(next(folder.glob(f"*/*{kernels_digest()}*.nbc"), None) for folder in folders)
+    files = (file for folder in folders for file in folder.glob(f"*/*{kernels_digest()}*.nbc"))
+    # numba does not read from a folder that it cannot write in, such as one that an administrator compiled.
+    return any(os.access(file.parent, os.W_OK) for file in files)
 
 
 @cache
