@@ -16,8 +16,9 @@ MAX_COST = 0.05
 class Costs(Settings):
     """What it costs to trade, and the time over which a trade has to earn its cost back.
 
-    The expected daily return of weights u, reached from holdings h, is μ'u - Σ cost × |u - h| / holding_days.
-    Without holdings every stock is bought with cash. Cash itself is free to trade.
+    The expected daily return of weights u, reached from holdings h, is
+    ``μ'u - Σ cost × |u - h| / holding_days``. Without holdings every stock is bought with cash. Cash itself
+    is free to trade.
 
     Parameters
     ----------
