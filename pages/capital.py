@@ -21,20 +21,21 @@ with st.container(horizontal=True, gap="medium"):
 answer = st.container()
 issuers.editor(problem.scenarios)
 with answer:
-    subject, weights = choice.portfolio(problem, of_holdings)
+    subject, weights, problem = choice.portfolio(problem, of_holdings)
 value = state.study().value(state.market())
 
-# A rule that this history cannot support must not take the other rules with it.
-with view.guarded("capital.remedy"):
-    charge = capital.explain(problem.scenarios, weights, rule)
-    with answer:
-        panels.summary(subject, charge, capital.limit_on(problem, rule), value)
-    if charge.scenarios.empty:
-        panels.parts(charge)
-        panels.drivers(charge, value)
-    else:
-        standardised.drivers(charge, value)
-by_rule = capital.under_rules(problem.scenarios, weights, rules.values(), value)
-standardised.beside_internal_model(by_rule)
-panels.every_rule(by_rule, described=standardised.APPROACHES)
+with st.container(key="result.details"):
+    # A rule that this history cannot support must not take the other rules with it.
+    with view.guarded("capital.remedy"):
+        charge = capital.explain(problem.scenarios, weights, rule)
+        with answer.container(key="result"):
+            panels.summary(subject, charge, capital.limit_on(problem, rule), value)
+        if charge.scenarios.empty:
+            panels.parts(charge)
+            panels.drivers(charge, value)
+        else:
+            standardised.drivers(charge, value)
+    by_rule = capital.under_rules(problem.scenarios, weights, rules.values(), value)
+    standardised.beside_internal_model(by_rule)
+    panels.every_rule(by_rule, described=standardised.APPROACHES)
 st.caption(DISCLAIMER)

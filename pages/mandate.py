@@ -3,7 +3,6 @@
 import streamlit as st
 
 from baselcore.dashboard import router, state
-from baselcore.dashboard.jobs import solving
 from baselcore.dashboard.panels.mandate import benchmark, costs, holdings, limits, trading
 from baselcore.dashboard.panels.portfolio import active, answer, result, tables
 from baselcore.dashboard.widgets import view
@@ -31,9 +30,12 @@ with right:
 problem = figures = None
 with outcome, view.guarded("mandate.remedy"):
     problem = state.problem()
-    solution, figures = solving.portfolio()
-    answer.headline(problem, solution, figures)
-    answer.binding(figures)
+    decision = result.latest()
+    with st.container(key="result"):
+        solution, found = result.figures_or_remedy(decision)
+        answer.headline(decision.problem, solution, found)
+        answer.binding(found)
+    figures = found if result.is_current(decision) else None
     view.warnings(problem.scenarios.benchmark.warnings if problem.scenarios.benchmark else ())
 
 if problem is not None and figures is not None:
@@ -47,7 +49,7 @@ if problem is not None and problem.held is not None:
         if state.study().model != "min-trade":
             holdings.smallest_trade()
         elif figures is not None:
-            tables.trades(result.solved())
+            tables.trades(decision)
         else:
             st.caption("There is none to list yet: see the top of the page.")
 view.rule_notice()

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from baselcore.analysis.capital import Capital, Part
 from baselcore.analysis.standardised import COMPONENTS
-from baselcore.charts.style import axis_title, colour, labelled_bars, largest, new_figure, plain
+from baselcore.charts.style import axis_title, colour, faded, labelled_bars, largest, new_figure, plain
 from baselcore.units import Unit
 
 _SCALE = Unit.PORTFOLIO.scale
@@ -37,7 +37,9 @@ def usage_chart(capital: Capital, limit: float | None = None) -> go.Figure:
     >>> figure = bc.charts.usage_chart(capital, limit=0.3)
     """
     figure = new_figure(_CAPITAL, height=150, barmode="relative", showlegend=True, yaxis_visible=False)
-    bars = [(f"{p.name.capitalize()} part", p.charge, _colour(capital, p)) for p in capital.parts]
+    bars = [
+        (f"{p.name.capitalize()} part", p.charge, faded(_colour(capital, p), 0.75)) for p in capital.parts
+    ]
     if not capital.scenarios.empty:
         bars = [(name, capital.deciding[column], colour(column)) for column, name in COMPONENTS.items()]
     for name, charge, shade in bars:

@@ -3,12 +3,12 @@
 A page is a file in `pages/` with a line in `PAGES`. The smallest page is:
 
     from baselcore.dashboard import router
-    from baselcore.dashboard.jobs import solving
+    from baselcore.dashboard.panels.portfolio import result
     from baselcore.dashboard.widgets import view
 
     router.guard(__file__)
     view.title("Weights", "What should I hold?")
-    solution, figures = solving.portfolio()
+    solution, figures = result.figures_or_remedy(result.solved())
     view.table(figures.weights.to_frame(), "weights")
 
 `state` gives the study and what is computed from it, `controls` draws widgets for settings, `running` runs

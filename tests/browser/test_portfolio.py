@@ -40,6 +40,9 @@ def test_a_manager_recovers_from_a_cap_that_cannot_be_met_then_saves_and_checks_
     assert "Weights" in openpyxl.load_workbook(io.BytesIO(tab.download("Excel workbook"))).sheetnames
     assert least.removesuffix("%").encode() in tab.download("HTML report")
     tab.sidebar.get_by_text("Save, open and share").click()
+    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.click("Copy the link").see("Copied")
+    assert tab.page.evaluate("navigator.clipboard.readText()") == tab.page.url and "c0=" in tab.page.url
     (tmp_path / "study.json").write_bytes(tab.download("Save the study"))
     command = ["solve", "--json", "--study", str(tmp_path / "study.json")]
     printed = json.loads(CliRunner().invoke(main, command).stdout)

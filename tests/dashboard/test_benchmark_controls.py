@@ -45,4 +45,4 @@ def test_views_are_typed_one_on_a_line():
     assert study_of(app).views == "KO > XOM by 2%; JNJ = 8% @ 100%"
     app.session_state["data.tab"] = "Views"
     table = next(table.value for table in run(app).dataframe if "View" in table.value)
-    assert table["In use, annual %"].iloc[1] == pytest.approx(8)
+    assert table["In use, % a year"].iloc[1] == pytest.approx(8)

@@ -4,10 +4,11 @@ import re
 
 import pytest
 
+from baselcore.dashboard.jobs import running
 from baselcore.dashboard.panels.portfolio.intake import EXAMPLE_BOOK
-from baselcore.market import Sample, Yahoo
+from baselcore.market import Sample, Yahoo, sp500
 from baselcore.study import Study
-from tests.dashboard.driving import open_page, run, study_of, text_of
+from tests.dashboard.driving import change, open_page, run, study_of, text_of
 from tests.dashboard.test_settings import SMALL
 from tests.market.fake_yahoo import FakeYahoo
 
@@ -32,8 +33,13 @@ def test_the_example_book_opens_on_today_and_takes_a_limit_in_each_form():
         run(app.text_input(key="limit.text").set_value(typed))
         assert reason in app.error[0].value and study_of(app).c0 == "10% below today"
 
+    run(app.button(key="limit.cut.20").click())
+    assert app.dataframe[0].value["Proposed, %"].max() > 11
+    run(app.button(key="proposal.max_weight").click())
+    assert app.dataframe[0].value["Proposed, %"].max() == pytest.approx(11)
+
     run(run(app.button(key="intake.open").click()).button(key="intake.clear").click())
-    assert study_of(app).key == Study().key
+    assert study_of(app).key == Study(max_weight=0.11).key
 
 
 def test_holdings_alone_get_their_prices_from_yahoo_only_when_asked(monkeypatch, quick_jobs):
@@ -61,6 +67,20 @@ def test_chosen_stocks_do_not_open_on_limits_that_cannot_be_met():
 
     run(run(app.switch_page("pages/data.py")).multiselect(key="data.tickers").set_value([]))
     assert study_of(app).key == Study().key
+
+
+@pytest.mark.parametrize("page", ["mandate", "capital", "what_if"])
+def test_other_pages_also_keep_the_last_result_during_a_slow_solve(page, monkeypatch):
+    app = open_page(page, **SMALL)
+    before = [card.value for card in app.metric]
+    monkeypatch.setattr(running, "run", lambda *_, **__: None)  # The job never ends.
+    change(app, solver="cvxpy", c0=0.35)
+    assert "The dimmed result" in text_of(app) and [card.value for card in app.metric] == before != []
+
+
+def test_a_company_is_found_by_the_name_that_people_know():
+    found = [member.symbol for member in sp500.members() if "google" in member.search_label.lower()]
+    assert found == ["GOOG", "GOOGL"]
 
 
 def test_a_link_keeps_its_goal_and_is_offered_one_that_suits_its_holdings():

@@ -33,7 +33,7 @@ def draw() -> Callable[[], None]:
         _settings(study, ("risk", "alpha", "rule"))
         steps = [sliders.draw(name, problem) for name in ("c0", "r0", "b0") if study.uses(name)]
         with st.container(key="parameters", horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-            _settings(study, _HEADLINE_PARAMETERS, width=132)
+            _settings(study, _HEADLINE_PARAMETERS, width=124)
         with st.container(key="caps", gap="xsmall"):
             for name in study.cap:
                 steps.append(sliders.draw(name, problem))

@@ -10,7 +10,7 @@ from baselcore.dashboard.jobs import proving, running
 from baselcore.dashboard.jobs.tasks import solve_slowly
 from baselcore.dashboard.state import session
 from baselcore.dashboard.widgets import view
-from baselcore.model import Figures, Problem, Solution, Stop
+from baselcore.model import Problem, Solution, Stop
 from baselcore.risk.charge import terms_of
 from baselcore.solvers import SolverOptions
 from baselcore.study import Study
@@ -75,15 +75,6 @@ def _proved(name: str, key: str, study: Study, problem: Problem) -> Solution:
         raise view.Halt
     result = found
     return session.remember("solution", key, lambda: result, _KEPT) if final else result
-
-
-def portfolio() -> tuple[Solution, Figures]:
-    """The solution and its portfolio. If there is none, the page says what would work and ends here."""
-    found = solution()
-    if found.figures is None:
-        view.impossible(found)
-        raise view.Halt
-    return found, found.figures
 
 
 def adopt(study: Study, found: Solution) -> None:

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from baselcore.analysis.portfolio import by_asset
-from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.portfolio import result
 from baselcore.dashboard.widgets import controls, view
 from baselcore.model import Problem
 from baselcore.risk import Basel3, Measure
@@ -39,15 +39,20 @@ def value() -> None:
     controls.setting("portfolio_value", width=220, format="%.0f", step=100_000.0)
 
 
-def portfolio(problem: Problem, of_holdings: bool) -> tuple[str, pd.Series]:
-    """Its name in a sentence, and its weights. The holdings stand in where nothing fits."""
+def portfolio(problem: Problem, of_holdings: bool) -> tuple[str, pd.Series, Problem]:
+    """Return a portfolio's name in a sentence, its weights, and the problem to measure it in.
+
+    The holdings stand in where no portfolio fits. During a slow solve, all three are the last result's.
+    """
     if not of_holdings:
-        solution = solving.solution()
+        decision = result.latest()
+        solution = decision.solution
+        assert solution is not None
         if solution.weights is not None:
             view.warnings([*([] if solution.meets_limits else [solution.message]), *solution.warnings])
-            return "the solved portfolio", solution.weights
+            return "the solved portfolio", solution.weights, decision.problem
         view.impossible(solution)
     if problem.holdings is None:
         view.page_link("mandate", "Or enter current holdings, and see their capital")
         raise view.Halt
-    return "the current holdings", by_asset(problem.scenarios, problem.holdings)
+    return "the current holdings", by_asset(problem.scenarios, problem.holdings), problem

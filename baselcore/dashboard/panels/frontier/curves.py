@@ -86,7 +86,8 @@ def trace(points: int, live: Callable[[Frontier], object]) -> Frontier | None:
     problems = list(curve_problems(study, rules, market, scenarios).values())
     # The target and the choice among the curves' rules play no part, so adopting a point keeps the curves.
     base = under_rule(study, NO_RULE).replace(r0=0.0)
-    key = state.key(points, [problem.caps for problem in problems], of=base)
+    own_optimum = study.key if study.model == "max-roc" else ""
+    key = state.key(points, [problem.caps for problem in problems], own_optimum, of=base)
     bare = session.remember("outline", key, lambda: outline(problems[0]), keep=1)
     work = partial(frontier, study, points, rules, market=market, scenarios=scenarios)
     job = running.run(
@@ -172,6 +173,8 @@ def details(result: Frontier, current: Current, zoom: bool) -> None:
             "frontier.capital",
             "Expected return against capital",
         )
+        for mark in result.best_on_capital:
+            st.caption(escape(mark.describe()))
     with right:
         view.section("Weights along the frontier", f"{choice[0].label}.")
         view.chart(charts.weights_along(choice[0]), "frontier.weights", "Weights at each point of the curve")

@@ -10,7 +10,7 @@ from baselcore.decision.wording import describe_expected_returns
 from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
 from baselcore.model.wording import describe_price
-from baselcore.risk import Measure
+from baselcore.risk import CASH, Measure
 from baselcore.units import Unit, show_seconds
 
 STATUS_WORDS = {
@@ -61,7 +61,10 @@ def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
         found.append(measure_stat(measure, formula.value(figures.weights.to_numpy()), caps.get(measure)))
     if figures.turnover is not None:
         return [*found, view.Stat("Turnover", Unit.PORTFOLIO.show(figures.turnover), "Purchases plus sales")]
-    return [*found, view.Stat("Positions", f"{_positions(figures):,}", f"Of {len(figures.weights):,} assets")]
+    return [
+        *found,
+        view.Stat("Positions", f"{_positions(figures):,}", f"Of {problem.scenarios.is_stock.sum():,} stocks"),
+    ]
 
 
 def measure_stat(measure: Measure, value: float, limit: float | None = None) -> view.Stat:
@@ -136,7 +139,7 @@ def _limit_in_words(problem: Problem, use: LimitUse, objective: float) -> str:
 
 
 def _positions(figures: Figures) -> int:
-    return int((figures.weights.abs() > NEGLIGIBLE).sum())
+    return int((figures.weights.drop(CASH, errors="ignore").abs() > NEGLIGIBLE).sum())
 
 
 def _sentence(problem: Problem, solution: Solution, figures: Figures) -> str:

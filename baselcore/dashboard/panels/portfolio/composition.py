@@ -4,23 +4,21 @@ import streamlit as st
 
 from baselcore.analysis.portfolio import daily_losses, sector_weights
 from baselcore.charts.portfolio import holdings_chart, losses_chart, sectors_chart
-from baselcore.dashboard.panels.portfolio import active, answer, tables
+from baselcore.dashboard.panels.portfolio import active, answer, result, tables
 from baselcore.dashboard.widgets import view
 from baselcore.decision import Decision
-from baselcore.model import Figures
 
 
 def draw(decision: Decision) -> None:
     """Draw the largest holdings beside the limits, and the table of weights."""
-    if (figures := _figures(decision)) is None or decision.solution is None:
-        return
+    solution, figures = result.figures_or_remedy(decision)
     left, right = st.columns(2, gap="large")
     with left:
         view.section("Holdings")
         view.chart(holdings_chart(figures.weights), "holdings", "The largest positions, by weight")
     with right:
         view.section("Limits")
-        answer.limits(decision.problem, decision.solution, figures)
+        answer.limits(decision.problem, solution, figures)
     active.draw(decision.problem.scenarios, figures.weights)
     view.section("Weights")
     tables.weights(decision)
@@ -28,8 +26,7 @@ def draw(decision: Decision) -> None:
 
 def sectors_and_losses(decision: Decision) -> None:
     """Draw the proposal's weight in each sector, and the spread of its daily losses."""
-    if (figures := _figures(decision)) is None:
-        return
+    _, figures = result.figures_or_remedy(decision)
     scenarios = decision.problem.scenarios
     left, right = st.columns(2, gap="large")
     with left:
@@ -39,11 +36,3 @@ def sectors_and_losses(decision: Decision) -> None:
         view.section(f"Daily losses over {scenarios.sample.days:,} days")
         losses = daily_losses(scenarios, figures.weights, decision.metric_set.alpha)
         view.chart(losses_chart(losses), "losses", "The spread of daily losses, with VaR and CVaR marked")
-
-
-def _figures(decision: Decision) -> Figures | None:
-    """Return the solution's figures. If there is no portfolio, say what would work instead."""
-    assert decision.solution is not None
-    if decision.solution.figures is None:
-        view.impossible(decision.solution)
-    return decision.solution.figures

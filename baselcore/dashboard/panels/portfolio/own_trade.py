@@ -18,7 +18,7 @@ from baselcore.market.tickers import list_names
 from baselcore.reports.blocks import DisplayCell, DisplayTable
 
 _TODAY, _PROPOSAL = "Today's holdings", "The proposal"
-_OTHERS, _CASH = "The other stocks", "Cash"
+_OTHERS, _CASH = "The other positions", "Cash"
 _EDITS = "own_trade.edits"
 
 

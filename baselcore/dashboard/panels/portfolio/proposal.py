@@ -1,13 +1,17 @@
 """The first tab of the Portfolio page: what to trade or, without holdings, what to hold."""
 
+import math
+
 import streamlit as st
 
 from baselcore.charts.portfolio import trades_chart
+from baselcore.dashboard import state
 from baselcore.dashboard.panels.portfolio import answer, checks, composition, orders, result, tables, today
 from baselcore.dashboard.widgets import static_table, view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.decision import Decision, wording
 from baselcore.reports import blocks
+from baselcore.risk import CASH
 from baselcore.study.limits import TODAY
 
 
@@ -41,7 +45,7 @@ def draw(decision: Decision) -> None:
 def figures_and_chart(decision: Decision, key: str) -> None:
     """Draw Today, Proposed and Change, beside a chart of the trades."""
     listed = decision.trades()
-    table, chart = st.columns([3, 2], gap="medium")
+    table, chart = st.columns([5, 3], gap="medium")
     with table:
         static_table.draw(blocks.figures_table(decision))
     if len(listed):
@@ -69,7 +73,21 @@ def _against_today(decision: Decision) -> None:
         answer.warnings(problem, solution)
         if wording.describe_default_target(decision):
             answer.offer_own_goal(problem)
+        _offer_max_weight(decision)
     view.section("Trades")
     tables.trades(decision)
     view.section("Limits")
     answer.limit_lines(problem, solution, solution.figures)
+
+
+def _offer_max_weight(decision: Decision) -> None:
+    """Point out a position that is larger than any held today, and offer a limit that prevents it."""
+    held, proposed = (weights.drop(CASH, errors="ignore") for weights in decision.portfolios.values())
+    ceiling = math.ceil(100 * held.max() - 1e-6) / 100
+    if decision.study.max_weight is not None or not proposed.max() > ceiling + 1e-6 or ceiling <= 0:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        size = f"{proposed.idxmax()} would be {proposed.max():.1%} of the portfolio"
+        st.markdown(escape(f"{size}, more than any stock today."), width="content")
+        label = f"Limit each stock to {ceiling:.0%}"
+        st.button(label, "proposal.max_weight", on_click=state.update, kwargs={"max_weight": ceiling})

@@ -9,7 +9,7 @@ from baselcore.analysis.pinned import Result, Row, changed_settings, describe_mo
 from baselcore.analysis.portfolio import trades
 from baselcore.charts.weights import grouped_weights
 from baselcore.dashboard import state
-from baselcore.dashboard.jobs import solving
+from baselcore.dashboard.panels.portfolio import result
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.fields import Field
 from baselcore.dashboard.widgets.markup import escape
@@ -25,15 +25,18 @@ def panel() -> None:
     answer, buttons = st.container(), st.container(horizontal=True)
     current = None
     with answer, view.guarded("what_if.remedy"):
-        solution, figures = solving.portfolio()
-        current = Result(state.study(), state.scenarios(), figures.weights)
-        _headline(pinned, current)
-        if not solution.meets_limits:
-            view.warnings([solution.message])
+        decision = result.latest()
+        solution, figures = result.figures_or_remedy(decision)
+        current = Result(decision.study, decision.problem.scenarios, figures.weights)
+        with st.container(key="result"):
+            _headline(pinned, current)
+            if not solution.meets_limits:
+                view.warnings([solution.message])
     with buttons:
         _buttons(pinned, current)
     if pinned and current:
-        _comparison(pinned, current)
+        with st.container(key="result.comparison"):
+            _comparison(pinned, current)
 
 
 def _headline(pinned: Result | None, current: Result) -> None:
@@ -68,8 +71,8 @@ def _buttons(pinned: Result | None, current: Result | None) -> None:
         st.button("Unpin", "what_if.unpin", icon=":material/keep_off:", on_click=_pin, args=(None,))
 
 
-def _pin(result: Result | None) -> None:
-    st.session_state[_PIN] = result
+def _pin(pinned: Result | None) -> None:
+    st.session_state[_PIN] = pinned
 
 
 def _comparison(pinned: Result, current: Result) -> None:
@@ -83,6 +86,8 @@ def _comparison(pinned: Result, current: Result) -> None:
             else "No setting has changed since the pin."
         )
     )
+    chart = grouped_weights(pd.DataFrame({"Pinned": pinned.weights, "Current": current.weights}))
+    view.chart(chart.update_layout(height=280), "what_if.weights", "Pinned and current weights")
     view.section("Side by side", "Each portfolio is measured on the days that it was chosen on.")
     rows = side_by_side(pinned, current)
     table = pd.DataFrame(
@@ -96,17 +101,8 @@ def _comparison(pinned: Result, current: Result) -> None:
     )
     table["Change"] = table["Current"] - table["Pinned"]
     view.table(table.round(8) + 0.0, "comparison", {"Pinned": "%.3f", "Current": "%.3f", "Change": "%+.3f"})
-    left, right = st.columns(2, gap="medium")
-    with left:
-        view.section("Weights")
-        view.chart(
-            grouped_weights(pd.DataFrame({"Pinned": pinned.weights, "Current": current.weights})),
-            "what_if.weights",
-            "Pinned and current weights",
-        )
-    with right:
-        view.section("Trades")
-        _trades(pinned, current)
+    view.section("Trades")
+    _trades(pinned, current)
 
 
 def _trades(pinned: Result, current: Result) -> None:
