@@ -37,6 +37,7 @@ _WARM_START_EFFORT = 0.2
 _PROOF_WORK = 1.4e10  # in the kernels' unit: about four seconds on one core
 _WORK_BEFORE_ANNEALING = 0.35  # the share of that after which the longer local search runs
 _TIME_BEFORE_ANNEALING = 0.3  # or this share of a time limit, if that comes first
+_MANY_EXCEEDANCES = 20
 _WIDE_GAP = 0.25  # where branch and bound leaves more, the simple bound by counting may be better
 
 
@@ -88,8 +89,13 @@ class NonconvexSolver:
             seeds.append(self.convex.adm_start(solver, _FIRST_ADM, result))
         self._descend(seeds)
         if has_feasible(solver) or self._find_feasible():
-            self._prove(_PROOF_WORK * effort * self.proof_effort, search_effort)
+            self._prove(effort * self._proof_work(), search_effort)
         return result
+
+    def _proof_work(self) -> float:
+        """A reduced effort rarely proves a problem with many exceedances, so it is reduced further there."""
+        hard = max(term.exceedances for term in self.form.terms) > _MANY_EXCEEDANCES
+        return _PROOF_WORK * self.proof_effort / (3 if hard and self.proof_effort < 1 else 1)
 
     def _descend(self, seeds: list[Candidate]) -> None:
         with self.control.phase("finish"):
