@@ -8,6 +8,7 @@ from baselcore.charts.portfolio import active_chart
 from baselcore.dashboard.panels.portfolio.tables import labelled_table
 from baselcore.dashboard.widgets import view
 from baselcore.decision.trading import describe_benchmark
+from baselcore.reports.columns import COLUMNS
 from baselcore.risk import Scenarios
 
 
@@ -25,6 +26,4 @@ def draw(scenarios: Scenarios, weights: pd.Series) -> None:
             chart = active_chart(table["active_weight"], most=8)
             view.chart(chart, "active", "The largest overweights and underweights")
     with listing:
-        labelled_table(
-            table, "active_weights", {"Part of tracking error, annual %": "Tracking error, points"}
-        )
+        labelled_table(table, "active_weights", {COLUMNS["tracking_error"].heading: "Tracking error, points"})

@@ -52,7 +52,8 @@ def status(solution: Solution) -> None:
 def stats(problem: Problem, figures: Figures) -> list[view.Stat]:
     """Return, each measure in the problem, and the size of the portfolio or of the trade."""
     study = state.study()
-    note = "From your own figures" if study.own_means or study.views else "A past mean"
+    estimate = "Implied by the benchmark" if study.mean == "implied" else "A past mean"
+    note = "From your own figures" if study.own_means or study.views else estimate
     basis = describe_expected_returns(study, problem.scenarios)
     label = f"Expected return{' after costs' * problem.costs.has_costs}"
     found = [view.Stat(label, Unit.ANNUAL_RETURN.show(figures.expected_return), note, basis)]
