@@ -1,6 +1,6 @@
 """The formula of VaR, CVaR and the Basel rules, with its proximal step and its projection.
 
-The steps are those of section 3 of Wen, Peng, Liu, Bai and Sun (2013), found here without a QP solver.
+The steps are those of section 4 of Wen, Peng, Liu, Bai and Sun (2013), found here without a QP solver.
 """
 
 from dataclasses import dataclass, replace

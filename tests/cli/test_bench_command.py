@@ -58,6 +58,7 @@ def test_workers_give_the_same_answers(tmp_path):
 
 
 def test_the_other_measurements_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("baselcore.benchmark.convex_spread.STOCKS", ())  # it has a test of its own
     monkeypatch.setattr(targets, "FILE_STOCKS", 3)
     monkeypatch.setattr(targets, "LONG_DAYS", 4400)
     monkeypatch.setattr(targets, "FRONTIER_POINTS", 3)

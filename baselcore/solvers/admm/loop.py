@@ -1,4 +1,4 @@
-"""The ADMM loop (Wen, Peng, Liu, Bai and Sun, 2013, section 3). With R̃ and Ỹ the stacked returns, it solves
+"""The ADMM loop (Wen, Peng, Liu, Bai and Sun, 2013, section 4). With R̃ and Ỹ the stacked returns, it solves
 
     minimise    cost'u + risk(y)
     subject to  cap(x) <= limit,    x + R̃u = 0,    y + Ỹu = 0,    u in the region

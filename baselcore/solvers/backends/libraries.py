@@ -1,6 +1,7 @@
 """Solve a linear or quadratic program with DAQP, HiGHS or Clarabel, whichever suits its size."""
 
 import time
+from functools import partial
 
 import clarabel
 import daqp
@@ -17,6 +18,7 @@ _SMALL_LINEAR = 70
 _SMALL_QUADRATIC = 700
 _DAQP_INFINITY = 1e30
 _DAQP_EQUALITY = 5
+_DAQP_CYCLING = -2
 
 
 def daqp_arguments(program: QuadraticProgram) -> tuple[Array | None, Array, Array, Array, Array, Array]:
@@ -49,7 +51,10 @@ def by_active_set(program: QuadraticProgram, seconds: float = np.inf) -> PrimalD
     """Solve with DAQP, which is the quickest on a small program but may give up on a degenerate one."""
     limit = 0.0 if np.isinf(seconds) else max(seconds, 1e-6)
     arguments = daqp_arguments(program)
-    x, _, flag, info = daqp.solve(*arguments, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit)
+    solve = partial(daqp.solve, *arguments, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit)
+    x, _, flag, info = solve()
+    if flag == _DAQP_CYCLING:
+        x, _, flag, info = solve(eps_prox=1e-3)  # stronger proximal steps have the same solution
     return PrimalDual(x, info["lam"][len(x) :]) if flag > 0 else None
 
 

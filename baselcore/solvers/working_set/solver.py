@@ -32,7 +32,7 @@ from baselcore.solvers.working_set.master import Duals, MasterProblem
 _PRICING_TOLERANCE = 1e-9
 _GAP = 1e-8
 # Row and column generation end by themselves, but cutting planes on a smooth formula need not. This many
-# rounds are several times what mean absolute deviation needs on 350 stocks.
+# rounds are over ten times what mean absolute deviation needs on 350 stocks.
 _MAX_ROUNDS = 2000
 _MAX_NEWTON_STEPS = 3  # further steps once no cut is violated; each doubles the correct digits
 # Beyond any of these sizes of master problem, the interior-point method was quicker than the libraries.
