@@ -1,0 +1,26 @@
+"""The bound as the master problem computes it, before `solve` lowers it to the objective."""
+
+import pytest
+
+import baselcore as bc
+from baselcore.solvers.control import Control
+from baselcore.solvers.standard_form import StandardForm
+from baselcore.solvers.working_set.solver import WorkingSetSolver
+from tests.problems import binding, returns, scenarios
+
+MARKET = scenarios(returns(stocks=60))
+HELD = dict.fromkeys(MARKET.tickers[:5], 0.2)
+
+
+@pytest.mark.parametrize("risk", [bc.Variance(), bc.CVaR(0.9)], ids=str)
+@pytest.mark.parametrize(
+    "mandate", [bc.Mandate(), bc.Mandate(gross_limit=1.2, turnover_limit=1.5)], ids=["long", "short"]
+)
+def test_every_round_bounds_the_optimum_and_the_last_reaches_it(risk, mandate, monkeypatch):
+    problem = binding(MARKET, risk, bc.Basel3(0.92), mandate=mandate, holdings=HELD)
+    optimum, bounds = bc.solve(problem, "cvxpy").objective, []
+    solver = WorkingSetSolver(form := StandardForm.of(problem), Control())
+    monkeypatch.setattr(solver, "_record", lambda point: bounds.append(point.duals.bound))
+    solver.solve(solver.evaluate(form.region.vertex_weights))
+    assert len(bounds) > 2 and max(bounds) <= optimum * (1 + 1e-7)
+    assert bounds[-1] == pytest.approx(optimum, rel=1e-7, abs=0)
