@@ -59,3 +59,11 @@ def test_a_solution_summarises_itself_and_escapes_users_text():
     assert repr(solution).startswith("<Solution: optimal") and len(repr(solution)) < 80
     html = solution._repr_html_()
     assert "&lt;b&gt;S0" in html and "&lt;i&gt;note" in html and "<b>" not in html and "<i>" not in html
+
+
+def test_turnover_and_gross_exposure_are_measured_as_by_hand():
+    mandate = bc.Mandate(gross_limit=1.3, turnover_limit=1.0)
+    problem = bc.Problem(MARKET, bc.Turnover(), mandate=mandate, holdings={"S0": 1.0})
+    weights = MARKET.align({"S0": 0.7, "S1": 0.5, "S2": -0.2})
+    assert [problem.usage(limit, weights) for limit in problem.limits] == pytest.approx([1.4, 1.0])
+    assert problem.violation(weights) == pytest.approx(0.1)

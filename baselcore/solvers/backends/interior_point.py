@@ -19,10 +19,13 @@ Relinearise = Callable[[PrimalDual], ScenarioProgram]
 
 _TOLERANCE = 2e-10  # on the error, for an objective of the order of one
 _AT_BOUND = 1e-9  # a variable this near to a bound is moved on to it
+_NEAR = 1e-4  # below this error, steps that make no progress are blamed on rounding or on a kink
 _USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
 _MAX_STEPS = 240  # most programs take 20 to 40, and those with tens of thousands of rows up to 100
-_STALLED_STEPS = 2  # steps without progress, near the optimum, after which rounding is taken to be the cause
-_PROXIMAL = 1e-11  # added to Θ, so that a variable far from both of its bounds keeps the system definite
+_STALLED_STEPS = 3
+# The error, within these limits, is added to Θ. Too little makes the Newton system lose its accuracy when
+# variables are far from both of their bounds, and too much slows the last steps.
+_PROXIMAL = 1e-10, 1e-7
 # These took the fewest steps on master problems with short sales, turnover and low confidence levels.
 _TO_BOUNDARY = 0.95  # the share of the way to the boundary that a step may go: more leaves the central path
 _START_PRODUCT = 100.0  # each slack times its dual at the start, which is of the order of the caps' penalty
@@ -83,11 +86,15 @@ class _Iterate:
         gap = self._gap + (np.abs(self._dual) * self._ranges).max()
         return float(max(gap / (1 + abs(self.program.cost @ self.z)), np.abs(self._primal).max()))
 
-    def step(self, refine: bool) -> None:
+    @property
+    def feasible(self) -> bool:
+        return bool(np.abs(self._primal).max() < 10 * _AT_BOUND)
+
+    def step(self, error: float) -> None:
         """Take one predictor-corrector step."""
         general, self._weights = len(self.program.ends), self.duals / self.slacks
         on_rows, on_lower, on_upper = np.split(self._weights, self._splits)
-        on_variables = on_lower + _PROXIMAL
+        on_variables = on_lower + np.clip(error, *_PROXIMAL)
         on_variables[self._capped] += on_upper
         self._system.factorise(on_variables, on_rows[general:], np.append(0.0, 1 / on_rows[1:general]))
 
@@ -98,7 +105,7 @@ class _Iterate:
         centre = target_gap * self._barrier / self._barrier[1:].sum()
         # Under a cap with little room, the exact central path needs a huge dual and then many short steps.
         self._primal[1:general] -= min(_MAX_RELAXATION, target_gap)
-        z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, refine)
+        z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, error < 1)
         primal, dual = self._step_lengths(slacks, duals, _TO_BOUNDARY)
         self.z, self.slacks = self.z + primal * z, self.slacks + primal * slacks
         self.duals = self.duals + dual * duals
@@ -146,19 +153,20 @@ def solve_by_interior_point(
     `relinearise` makes it a method for nonlinear convex programs (Boyd and Vandenberghe, 2004, section 11.7).
     It is given each iterate, and returns the program with its general rows, cost and Hessian taken there.
     """
-    iterate, best, least, stalled = _Iterate(program), None, _USABLE, 0
+    iterate, best, least, stalled = _Iterate(program), None, _NEAR, 0
     for _ in range(_MAX_STEPS if relinearise is None else _MAX_STEPS // 3):
         if relinearise is not None:
             iterate.replace_program(relinearise(PrimalDual(iterate.z, iterate.duals)))
         if (error := iterate.error()) < least:
-            best, least, stalled = iterate.answer(), error, 0
+            stalled = 0 if error < 0.9 * least else stalled + 1
+            best, least = iterate.answer() if error < _USABLE and iterate.feasible else best, error
         else:
-            stalled += best is not None
+            stalled += least < _NEAR
         if least < _TOLERANCE or stalled >= _STALLED_STEPS or not np.isfinite(error) or stop():
             break
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                iterate.step(refine=error < 1)
+                iterate.step(error)
         except (np.linalg.LinAlgError, FloatingPointError):
             break
     return best

@@ -57,6 +57,7 @@ class WorkingSetSolver:
         self.rounds = 0
         self.out_of_rounds = False
         self._may_relinearise = True  # until `MasterProblem.solve_nonlinear` fails or falls short
+        self._last_tangent_point = form.region.origin
         self._cuts: list[tuple[CuttingPlanes, int | None]] | None = None
 
     def evaluate(
@@ -152,9 +153,10 @@ class WorkingSetSolver:
         if nonlinear:
             if solved := master.solve_nonlinear(self.control, partial(self._tangents, master.stocks)):
                 return region.weights_of(segments, solved[0]), solved[1], True
-            self._may_relinearise = False
-            for planes, cap in cuts:
-                planes.multiplier = float(cap is None)
+            # Its last iterate is usually near the optimum, and so a good place for Newton steps to start.
+            self._may_relinearise, point = False, self.evaluate(self._last_tangent_point, point.reduced_costs)
+            for planes, _ in cuts:
+                planes.add_violated(point.weights)
             return self._round(working, point, skip)
         curvature = self._curvature(point.weights, master.stocks)
         if (solved := master.solve(self.control, large, skip, curvature, point.weights)) is None:
@@ -191,7 +193,7 @@ class WorkingSetSolver:
     def _tangents(
         self, stocks: Array, weights: Array, duals: list[Array]
     ) -> tuple[list[CutBlock], Array | None]:
-        sets = [planes for planes, _ in self._cuts or ()]
+        sets, self._last_tangent_point = [planes for planes, _ in self._cuts or ()], weights
         for planes, cut_duals in zip(sets, duals, strict=True):
             planes.multiplier = float(cut_duals.sum())
         blocks = [planes.block(self.form.region.max_exposure, weights) for planes in sets]

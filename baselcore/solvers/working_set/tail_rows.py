@@ -102,7 +102,8 @@ class TailRows:
                 if values.max() == -np.inf:
                     break
         depth = int(_DEEPER * len(term.rank_weights)) + _MAX_EXTRA_DAYS // 2 + extra
-        depth = depth if (5 if extra else 2) * depth < term.windows.length else term.windows.length
+        if depth > term.windows.length * (0.2 if extra and term.windows.count == 1 else 0.5):
+            depth = term.windows.length  # taking every day costs less than one more round
         self._days[term.windows.worst(losses, depth)[self._windows]] = True
 
     def block(self) -> TailBlock:
