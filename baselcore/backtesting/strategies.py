@@ -60,3 +60,11 @@ def model_name(study: Study) -> str:
     goal = "Smallest trade" if study.model == "min-trade" else f"Least {label}"
     limits = " and ".join(dict.fromkeys([rule.label, *capped] if rule else capped))
     return f"{goal} under {limits}" if limits else goal
+
+
+def shown_name(name: str) -> str:
+    """Return a strategy's name as the sidebar words it. The name itself is a key that programs rely on."""
+    for key, shown in {"Least variance": "Min volatility", "Least ": "Min ", "Greatest ": "Max "}.items():
+        if name.startswith(key):
+            return shown + name.removeprefix(key)
+    return name

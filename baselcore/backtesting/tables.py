@@ -16,7 +16,7 @@ _PERFORMANCE = {
     "Turnover a year": "{annual_turnover:.0%}",
     "Trading cost a year": "{annual_cost:.2%}",
     "Mean capital": "{mean_capital:.1%}",
-    "Greatest capital": "{max_capital:.1%}",
+    "Max capital": "{max_capital:.1%}",
     "Decisions over the cap": "{over_cap:.0f}",
     "Fallbacks": "{fallbacks:.0f}",
 }

@@ -9,7 +9,7 @@ import pandas as pd
 from baselcore.backtesting.benchmark import against_benchmark
 from baselcore.backtesting.coverage import LIGHT_DAYS, VAR_LEVEL, Coverage, traffic_light
 from baselcore.backtesting.decide import promised_measures
-from baselcore.backtesting.strategies import Strategy
+from baselcore.backtesting.strategies import Strategy, shown_name
 from baselcore.backtesting.walk import Step
 from baselcore.model.limits import TOLERANCE
 from baselcore.risk import Measure
@@ -29,7 +29,7 @@ class Track:
         """The strategy's name for display. If most decisions were not its model's own, it says so."""
         fallbacks, dates = int((self.decisions["fallback"] != "").sum()), len(self.steps)
         caveat = f" (fell back on {fallbacks} of {dates} dates)" if 2 * fallbacks > dates else ""
-        return self.strategy.name + caveat
+        return shown_name(self.strategy.name) + caveat
 
     @property
     def rule(self) -> Measure | None:

@@ -9,7 +9,7 @@ from baselcore.backtesting.coverage import LIGHT_DAYS, LIGHTS, SIGNIFICANCE, pen
 from baselcore.backtesting.decide import promised_measures
 from baselcore.backtesting.result import Backtest
 from baselcore.backtesting.settings import FALLBACKS, BacktestSettings
-from baselcore.backtesting.strategies import EQUAL_WEIGHT, strategies
+from baselcore.backtesting.strategies import EQUAL_WEIGHT, shown_name, strategies
 from baselcore.backtesting.track import Track
 from baselcore.market.holdings import Holdings
 from baselcore.market.tickers import list_names
@@ -79,7 +79,9 @@ def verdict(result: Backtest, name: str) -> str:
 
 def events(result: Backtest) -> list[str]:
     """Describe the fallbacks, forced sales and other irregular events of a backtest."""
-    return [f"{name}: {event}" for name, track in result.tracks.items() for event in _events(track)]
+    return [
+        f"{shown_name(name)}: {event}" for name, track in result.tracks.items() for event in _events(track)
+    ]
 
 
 def unused(study: Study, settings: BacktestSettings) -> list[str]:

@@ -91,10 +91,9 @@ class Repetition(Summarised):
             )
         proved = own[own["gap"].notna()].groupby(["model", "stocks"])["proved"].any()
         cut_short = own.loc[own["solver"] == "adm-paper", "timed_out"].any()
-        adm = f"The paper's ADM{', at times cut short,' * bool(cut_short)} ends up to {gaps['adm-paper']:.1%}"
-        cvxpy = (
-            f", and cvxpy up to {gaps['cvxpy']:.1%} after {self.time_limit:g} s" if "cvxpy" in gaps else ""
-        )
+        name = "The paper's ADM" + ", at times cut short," * bool(cut_short)
+        adm = f"{name} is as much as {gaps['adm-paper']:.1%}"
+        cvxpy = f", and cvxpy {gaps['cvxpy']:.1%} after {self.time_limit:g} s" if "cvxpy" in gaps else ""
         missed = ((own["solver"] == "cvxpy") & (own["status"] == Status.NOT_FOUND)).sum()
         return (
             f"{adm} above the best portfolio{cvxpy}. That portfolio is the proved optimum in {proved.sum()} "

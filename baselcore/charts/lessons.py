@@ -123,7 +123,7 @@ def tails_chart(found: HiddenTail) -> go.Figure:
                 x=np.arange(1, len(worst) + 1),
                 y=worst * _SCALE,
                 mode="lines+markers",
-                name=f"Portfolio of least {MEASURES[name].label}",
+                name=f"Min {MEASURES[name].label} portfolio",
                 line={"color": colour(name), "dash": _DASHES[name]},
                 hovertemplate="%{y:.2f}%",
                 showlegend=column == 1,

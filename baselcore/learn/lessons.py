@@ -99,7 +99,7 @@ class HiddenTail:
             )
 
         return (
-            f"Least VaR against least CVaR. In {self.year}: {against(self.in_sample)}. "
+            f"Min VaR against min CVaR. In {self.year}: {against(self.in_sample)}. "
             f"In {self.year + 1}: {against(self.out_of_sample)}."
         )
 

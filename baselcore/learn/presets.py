@@ -19,7 +19,7 @@ class Preset:
 PRESETS = {
     "paper": Preset(
         "The paper's experiment",
-        "Least CVaR for 350 simulated stocks over 4,379 days, with 60 + 60 windows and a Basel III (2012 "
+        "Min CVaR for 350 simulated stocks over 4,379 days, with 60 + 60 windows and a Basel III (2012 "
         "proposal) limit of 20%. The sizes and the model are the paper's; its simulated market was not "
         "published, so the figures differ. The Solvers page repeats the whole experiment.",
         Study(source=Simulator(stocks=350), risk_sample="all", risk="cvar", rule="basel3", c0=0.2),

@@ -42,7 +42,7 @@ def test_each_model_is_run_once_beside_the_yardsticks():
     ]
     assert shares == [0.5, 1]
     assert result.performance.loc["Equal weight", "over_cap"] == 2
-    assert tables.performance_table(result).loc["Mean capital", "Least CVaR"] == "-"
+    assert tables.performance_table(result).loc["Mean capital", "Min CVaR"] == "-"
 
 
 @pytest.mark.parametrize(

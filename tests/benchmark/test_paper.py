@@ -104,7 +104,7 @@ def test_distances_are_from_the_proved_optimum(planned):
         *("0.0220", "3*", "0.190", "10.0%"),
         *("0.0200", "1", "0.190", "optimal"),
     ]
-    assert "up to 25.0% above" in result.describe() and "proved optimum in 1 of 1" in result.describe()
+    assert "as much as 25.0% above" in result.describe() and "proved optimum in 1 of 1" in result.describe()
     adm = distance_from_optimum(result).data[0]
     assert (adm.x[0], adm.marker.symbol[0], adm.error_x.array[0]) == (pytest.approx(25), "circle-open", 0)
     assert set(result.table()["source"]) == {CREDIT, "Here"}

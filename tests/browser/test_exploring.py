@@ -75,7 +75,7 @@ def test_a_manager_pins_a_result_sweeps_the_limit_and_maps_it(visit):
 def test_a_researcher_starts_a_mip_cancels_it_and_carries_on(visit, server):
     workers(server, wanted=False)
     hard = {"source": Simulator(stocks=60), "risk": "var", "alpha": 0.95, "rule": "none"}
-    tab = visit("solvers", **hard, windows=2, max_iterations=20, time_limit=600)
+    tab = visit("solvers", **hard, windows=2, max_iterations=20, gap=0.9, time_limit=600)
     tab.page.get_by_role("button", name="Run the four solvers").click()
     tab.see("running cvxpy")
     running = workers(server, wanted=True)
@@ -90,4 +90,13 @@ def test_a_researcher_starts_a_mip_cancels_it_and_carries_on(visit, server):
     tab.idle().choose("risk", "CVaR")
     expect(tab.page.get_by_text("3 of 4 solvers")).to_have_count(0)
     tab.page.get_by_role("button", name="Run the four solvers").click()
-    tab.see("exact phase and cvxpy reach the same objective")
+    tab.see("exact phase and cvxpy reach the same objective").see("The speed comes from the exact phase")
+
+    tab.idle().open_tab("Repeat the paper").see("In the paper, the ADM takes")
+    tab.main.get_by_role("button", name="Repeat the paper").click()
+    tab.see("Risk above the optimum").main.get_by_role("button", name="Cancel").click()
+    tab.see("cancelled after").idle()
+    runs = pd.read_csv(io.BytesIO(tab.download("Download the tables (CSV)")))
+    first = runs[runs["source"] == "Here"].iloc[0]
+    expect(tab.main.get_by_role("cell", name=f"{first['objective']:.4f}").first).to_be_attached()
+    assert f"{first['objective']:.4f}".encode() in tab.download("Download the tables (LaTeX)")

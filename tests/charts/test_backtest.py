@@ -11,7 +11,7 @@ def result():
 
 def test_values_start_at_100_and_every_strategy_looks_different(result):
     lines = charts.value_chart(result).data
-    assert [line.name for line in lines] == list(result.tracks)
+    assert [line.name for line in lines] == [track.label for track in result.tracks.values()]
     assert {line.y[0] for line in lines} == {100}
     assert [line.y[-1] for line in lines] == pytest.approx(list(100 * result.performance["value"]))
     assert len({(line.line.color, line.line.dash) for line in lines}) == len(lines)
@@ -26,7 +26,7 @@ def test_drawdown_and_turnover_are_in_percent(result):
 
 def test_capital_shows_each_side_of_a_trade_and_one_shared_cap(result):
     lines = {line.name: line for line in charts.capital_chart(result).data}
-    assert "Least CVaR" not in lines
+    assert "Min CVaR" not in lines and "No cap" in lines
     assert [name for name in lines if name.startswith("Cap")] == ["Cap"]
     assert set(lines["Cap"].y) == {16}
     second = own(result).decisions.iloc[1]

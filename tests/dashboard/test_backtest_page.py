@@ -33,7 +33,7 @@ def test_a_quick_backtest_runs_unasked_and_a_slow_one_is_shown_only_for_its_own_
     app = open_page("backtest", **SMALL)
     assert "a year after costs" in text_of(app)
     assert "a year after costs" not in text_of(run(app.button(key="walk.add_var").click()))
-    assert "Least VaR promised" in text_of(run(app.button(key="backtest.start").click()))
+    assert "Min VaR promised" in text_of(run(app.button(key="backtest.start").click()))
     assert "a year after costs" not in text_of(change(app, c0=0.5))
     assert "a year after costs" in text_of(change(app, c0=Study().c0))
     assert "a year after costs" not in text_of(run(app.number_input(key="walk.cost").set_value(0.5)))
@@ -42,7 +42,7 @@ def test_a_quick_backtest_runs_unasked_and_a_slow_one_is_shown_only_for_its_own_
 def test_a_strategy_that_mostly_fell_back_says_so_wherever_it_is_named(monkeypatch):
     monkeypatch.setattr(setup, "_OPENING", SHORT)
     app = open_page("backtest", **SMALL, c0=0.01)
-    label = "variance under Basel III (2012 proposal) (fell back on 2 of 2 dates)"
+    label = "volatility under Basel III (2012 proposal) (fell back on 2 of 2 dates)"
     assert f"{label} returned" in text_of(app) and f"{label} promised" in text_of(app)
     assert all(label in table.value.columns[0] for table in app.table)
     assert "fell back on 2 of 2 dates" in app.get("plotly_chart")[0].proto.spec

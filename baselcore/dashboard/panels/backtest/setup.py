@@ -4,7 +4,7 @@ import streamlit as st
 
 from baselcore.backtesting import Backtest, BacktestSettings
 from baselcore.backtesting.run import plan
-from baselcore.backtesting.strategies import Strategy, model_name, variant
+from baselcore.backtesting.strategies import Strategy, model_name, shown_name, variant
 from baselcore.backtesting.walk import WalkInputs
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import unasked
@@ -53,7 +53,7 @@ def offer_least_var(result: Backtest) -> None:
     if not any(track.strategy.study.risk == "var" for track in result.tracks.values()):
         compare = (*_settings().compare, _LEAST_VAR)
         st.button(
-            "Add least VaR to the backtest", "walk.add_var", on_click=_change, kwargs={"compare": compare}
+            "Add min VaR to the backtest", "walk.add_var", on_click=_change, kwargs={"compare": compare}
         )
 
 
@@ -71,7 +71,7 @@ def _other_models() -> None:
     risks = [risk for risk in risks if study.benchmark or risk != TrackingError.name]
     offered = [f"{risk}:{rule}" for risk in risks for rule in rules if rule == NO_RULE or risk not in rules]
     offered += risks if study.model == "max-return" else []
-    names = {model: model_name(variant(study, model)) for model in offered}
+    names = {model: shown_name(model_name(variant(study, model))) for model in offered}
     bind(
         st.multiselect,
         str(BacktestSettings.model_fields["compare"].title),
@@ -106,5 +106,5 @@ def _describe(inputs: WalkInputs, strategies: list[Strategy]) -> str:
     first, last = inputs.dates[0].date(), inputs.dates[-1].date()
     return (
         f"{len(inputs.dates) - 1} decisions from {first} to {last}, each using only what was known on its "
-        f"day, for: {list_names([each.name for each in strategies], len(strategies))}."
+        f"day, for: {list_names([shown_name(each.name) for each in strategies], len(strategies))}."
     )

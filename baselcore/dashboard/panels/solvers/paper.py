@@ -42,7 +42,7 @@ def panel() -> None:
     with answer:
         view.headline((planned if job and job.active else result).describe())
     if not (job and job.active):
-        _notices(result, started=job is not None)
+        _notices(result, ended=bool(job and job.done))
         _results(result)
         with st.container(horizontal=True):
             view.download_button(
@@ -83,7 +83,7 @@ def _choose() -> tuple[str, dict[str, Any]]:
     return repr((quick, seconds, market.digest, study.key)), arguments | {"study": study, "market": market}
 
 
-def _notices(result: Repetition, started: bool) -> None:
+def _notices(result: Repetition, ended: bool) -> None:
     stocks = max((*(run.stocks for run in result.runs), *(job.case.stocks for job in result.waiting)))
     if stocks < published.SIZES[0]:
         st.info(
@@ -91,8 +91,10 @@ def _notices(result: Repetition, started: bool) -> None:
             "Load more on the Data page, from your files or from the S&P 500.",
             icon=":material/info:",
         )
-    if started and result.waiting:
-        st.caption(f"It stopped early, with {len(result.waiting)} solves still to run.")
+    if ended and result.waiting:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Start again", "paper.again", on_click=running.drop, args=("paper",))
+            st.caption(f"The minute ran out with {len(result.waiting)} solves still to run.")
 
 
 def _results(result: Repetition) -> None:

@@ -103,6 +103,8 @@ def _table(result: Comparison | None) -> None:
             f"The objective and its proved bound are {goal.label}, in {goal.unit}. The gap is how much "
             "worse it is than the best answer that meets every limit, so it is negative only for an iterate "
             "that breaks one. Times include set-up, but no imports."
+            + " The gap is in variance, and so about twice that in volatility."
+            * (goal.unit is Unit.VARIANCE)
         )
     )
 
