@@ -51,7 +51,3 @@ def load_kernels() -> None:
     one = np.ones(1)
     var = VarTerm(np.array([[1.0], [2.0]]), np.zeros(2), np.zeros(1, np.int64), 2, 1, np.ones((1, 1)), 2.0)
     BranchAndBound(VarProgram(one, -one[None], -one, np.zeros(1), 0.0, (var,), (), 1.0), one).step()
-
-
-if __name__ == "__main__":
-    load_kernels()
