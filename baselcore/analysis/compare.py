@@ -1,6 +1,6 @@
 """The solvers side by side on one problem: how long each takes, and how good its answer is."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import get_args
@@ -176,12 +176,12 @@ def describe_comparison(result: Comparison) -> str:
     speed = f"cvxpy took {factor} as long" if ratio >= 1 else f"cvxpy was {factor} as fast"
     if late := [name for key, name in names.items() if result.solutions[key].stop is Stop.TIME]:
         speed = f"{' and '.join(late)} ran out of time"
-    return as_sentence(f"{verdict(result, 'adm', 'cvxpy', names)}; {speed}")
+    return as_sentence(f"{verdict(result, 'adm', 'cvxpy')}; {speed}")
 
 
-def verdict(result: Comparison, one: str, other: str, names: Mapping[str, str] | None = None) -> str:
-    """Return a clause that says which of two runs has the better answer. `names` replaces their keys."""
-    runs = {(names or {}).get(key, key): result.solutions[key] for key in (one, other)}
+def verdict(result: Comparison, one: str, other: str) -> str:
+    """Return a clause that says which of two runs has the better answer."""
+    runs = {in_sentence(result.label(key)): result.solutions[key] for key in (one, other)}
     one, other = runs
     gaps = {
         name: result.gap(run.figures.objective) or 0.0

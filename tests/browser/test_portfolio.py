@@ -50,7 +50,7 @@ def test_a_manager_recovers_from_a_cap_that_cannot_be_met_then_saves_and_checks_
         {t: printed["weights"][t] for t in weights.index}, abs=1e-9
     )
 
-    tab.type("c0", 50).click("Check with cvxpy").see("adm and cvxpy reach the same objective")
+    tab.type("c0", 50).click("Check with cvxpy").see("exact phase and cvxpy reach the same objective")
     expect(tab.main.get_by_role("row").filter(has_text="Time").first).to_contain_text(
         re.compile(r"\d m?s.*\d m?s")
     )

@@ -61,8 +61,9 @@ def test_the_check_survives_a_page_switch_and_belongs_to_its_settings_alone():
     run(app.switch_page("pages/mandate.py"))
     assert job.wait(120) and job.done
     run(app.switch_page("pages/portfolio.py"))
-    assert "adm and cvxpy reach the same objective" in text_of(app)
-    assert list(app.table[0].value.columns) == ["adm", "cvxpy"] and "Time" in app.table[0].value.index
+    assert "exact phase and cvxpy reach the same objective" in text_of(app)
+    assert list(app.table[0].value.columns) == ["ADM with an exact phase", "cvxpy"]
+    assert "Time" in app.table[0].value.index
     assert not change(app, rule_alpha=0.95).table
     assert change(app, rule_alpha=None).table
 
@@ -90,7 +91,7 @@ def test_a_slow_solve_is_a_job_that_dims_the_old_answer_and_can_be_cancelled_or_
 def test_the_longer_search_is_adopted_without_being_run_again(quick_jobs):
     app = open_page(**SMALL, risk="var", alpha=0.6, time_limit=1)
     run(app.button(key="search.start").click())
-    assert list(app.table[0].value.columns) == ["adm", "longer search"]
+    assert list(app.table[0].value.columns) == ["ADM with an exact phase", "longer search"]
     run(app.button(key="search.use").click())
     assert study_of(app).thorough and app.metric and len(quick_jobs) == 1
 

@@ -165,8 +165,8 @@ LESSONS = {
     "proof": Lesson(
         "The proof",
         "How to prove a least VaR",
-        "A portfolio has a VaR below a level if it loses that much on at most 2 of these 250 days. To show "
-        "that none does, we need not try every pair of days.\n\n"
+        "Each triangle holds every portfolio of three stocks. A portfolio's 99% VaR is below a level if it "
+        "loses that much on at most 2 of 250 days.\n\n"
         "A **core** is a set of days such that every portfolio loses at least the level on one of them. Each "
         "colour marks the portfolios that do so on one day, so a core's colours cover its whole triangle. A "
         "small linear program finds it.\n\n"
@@ -189,7 +189,7 @@ LESSONS = {
         Control("Year that the portfolios are chosen from", lessons.TUNING_YEARS, 2017),
         _tails,
         "The worst days of the two portfolios, in and out of sample",
-        "In sample, the first portfolio has less VaR. Is it the safer one?",
+        "In sample, the min VaR portfolio has less VaR. Is it safer?",
         "Not in sample: it loses more on the days that VaR ignores. Out of sample its lead in VaR shrinks or "
         "reverses, because it was fitted to particular days. Which does better in one later year is largely "
         "luck. The Basel Committee has moved from VaR to CVaR, which it calls expected shortfall.",

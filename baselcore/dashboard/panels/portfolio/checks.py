@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from baselcore.analysis.compare import Comparison, verdict
+from baselcore.analysis.solver_labels import as_sentence
 from baselcore.charts.portfolio import paired_chart
 from baselcore.dashboard import state
 from baselcore.dashboard.jobs import proving, running, solving, tasks
@@ -68,9 +69,10 @@ def longer_search(problem: Problem, solution: Solution) -> None:
 
 
 def _side_by_side(comparison: Comparison, key: str) -> None:
-    st.markdown(f"**{escape(verdict(comparison, *comparison.solutions))}.**")
+    st.markdown(f"**{escape(as_sentence(verdict(comparison, *comparison.solutions)))}**")
     left, right = st.columns(2, gap="large")
-    columns = {name: _column(comparison.problem, found) for name, found in comparison.solutions.items()}
+    runs = comparison.solutions.items()
+    columns = {comparison.label(name): _column(comparison.problem, found) for name, found in runs}
     left.table(pd.DataFrame(columns).dropna(how="all").fillna("–").map(escape).rename(index=escape))
     weights = {name: found.figures.weights for name, found in comparison.solutions.items() if found.figures}
     if weights:

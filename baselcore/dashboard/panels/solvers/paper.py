@@ -78,8 +78,8 @@ def _choose() -> tuple[str, dict[str, Any]]:
         return repr((quick, seconds)), arguments
     chosen, market = state.study(), state.market()
     # The market is loaded, so the job need not carry the user's files to a worker.
-    source = {"source": chosen.source} if chosen.source.kind == "simulator" else {}
-    study = Study(**{name: getattr(chosen, name) for name in SETTINGS_USED}, **source)
+    names = (*SETTINGS_USED, "source") if chosen.source.kind == "simulator" else SETTINGS_USED
+    study = Study(**{name: getattr(chosen, name) for name in names})
     return repr((quick, seconds, market.digest, study.key)), arguments | {"study": study, "market": market}
 
 
