@@ -15,4 +15,4 @@ HEALTHCHECK --start-period=90s \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8501/_stcore/health')"]
 
 # numba compiles for the processor that it runs on, so the kernels are compiled at the start, not in the image.
-CMD ["sh", "-c", "python -m baselcore.solvers.nonconvex.compilation && exec baselcore app --no-browser --address 0.0.0.0 --port 8501"]
+CMD ["sh", "-c", "python -m baselcore.solvers.nonconvex && exec baselcore app --no-browser --address 0.0.0.0 --port 8501"]

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
-COMPILE := $(BIN)/python -m baselcore.solvers.nonconvex.compilation
+COMPILE := $(BIN)/python -m baselcore.solvers.nonconvex
 
 # Without cached bytecode, every worker process would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -1,6 +1,6 @@
 """Whether the kernels have been compiled, and compiling them ahead of a solve.
 
-Importing this module does not import numba. `python -m baselcore.solvers.nonconvex.compilation` compiles.
+Importing this module does not import numba. `python -m baselcore.solvers.nonconvex` compiles.
 """
 
 import hashlib
