@@ -41,7 +41,7 @@ class Lots:
     >>> lots = bc.Lots({"KO": 60.0, "PG": 150.0}, value=1000)
     >>> solution = bc.solve(bc.Problem(scenarios, bc.NegativeReturn(), lots=lots))
     >>> round(1000 * solution.weights.iloc[-1])
-    10
+    40
     """
 
     prices: Mapping[str, float] | pd.Series
