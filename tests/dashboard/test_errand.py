@@ -83,6 +83,12 @@ def test_a_company_is_found_by_the_name_that_people_know():
     assert found == ["GOOG", "GOOGL"]
 
 
+def test_a_stress_period_that_understates_capital_is_replaced_in_one_click():
+    app = open_page(**SMALL | HELD | {"stress": "2017-01-03:2017-12-29", "c0": "today"})
+    assert "well short of the worst" in text_of(app)
+    assert "well short" not in text_of(run(app.button(key="stress.worst").click()))
+
+
 def test_a_link_keeps_its_goal_and_is_offered_one_that_suits_its_holdings():
     app = open_page(**SMALL, holdings={"KO": 1})
     assert study_of(app).model == "min-risk" and "was not chosen for these holdings" in text_of(app)

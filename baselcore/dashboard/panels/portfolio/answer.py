@@ -6,11 +6,15 @@ from baselcore.analysis.portfolio import NEGLIGIBLE
 from baselcore.dashboard import state
 from baselcore.dashboard.widgets import view
 from baselcore.dashboard.widgets.markup import escape
+from baselcore.decision import Decision
 from baselcore.decision.wording import describe_expected_returns
+from baselcore.decision.wording import warnings as decision_warnings
 from baselcore.market.tickers import list_names
 from baselcore.model import Figures, Kind, LimitUse, Problem, Solution, Status, Turnover
+from baselcore.model.stress_periods import understated_charges
 from baselcore.model.wording import describe_price
 from baselcore.risk import CASH, Measure
+from baselcore.risk.stress import WORST
 from baselcore.units import Unit, show_seconds
 
 STATUS_WORDS = {
@@ -40,12 +44,7 @@ def status(solution: Solution) -> None:
         st.warning(escape(solution.message), icon=":material/block:", title="Do not hold this portfolio")
         return
     badge = "green" if solution.status is Status.OPTIMAL else "blue"
-    gap = (
-        ""
-        if solution.gap is None or solution.status is Status.OPTIMAL
-        else f" The gap is {solution.gap:.2%}."
-    )
-    words = f"{solution.message}{gap} Solved by {solution.solver} in {show_seconds(solution.seconds)}."
+    words = f"{solution.message} Solved by {solution.solver} in {show_seconds(solution.seconds)}."
     st.markdown(f":{badge}-badge[{STATUS_WORDS[solution.status]}] :small[{escape(words)}]")
 
 
@@ -103,6 +102,14 @@ def binding(figures: Figures) -> None:
     """The limits that bind, in one line."""
     names = [f"the {use.limit.label}" for use in figures.limits if use.binding and use.met]
     st.caption(escape(f"Binding: {list_names(names)}." if names else "No limit binds."))
+
+
+def offer_worst_stress(decision: Decision) -> None:
+    """Draw a button that applies the remedy of the warning that the stress period understates capital."""
+    weights = None if decision.proposed is None else decision.proposed.to_numpy()
+    if decision_warnings(decision) and understated_charges(decision.problem, weights):
+        label, change = "Charge for the worst twelve months", {"stress": WORST}
+        st.button(label, "stress.worst", on_click=state.update, kwargs=change)
 
 
 def offer_own_goal(problem: Problem) -> None:

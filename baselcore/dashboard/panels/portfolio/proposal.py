@@ -71,6 +71,7 @@ def _against_today(decision: Decision) -> None:
             answer.status(solution)
         st.caption(escape(wording.describe_expected_returns(decision.study, problem.scenarios)))
         answer.warnings(problem, solution)
+        answer.offer_worst_stress(decision)
         if wording.describe_default_target(decision):
             answer.offer_own_goal(problem)
         _offer_max_weight(decision)

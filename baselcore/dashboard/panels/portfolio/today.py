@@ -8,7 +8,7 @@ from baselcore.analysis.capital import explain
 from baselcore.charts.capital import contributions_chart
 from baselcore.dashboard import state
 from baselcore.dashboard.panels.data.loaded import if_ready
-from baselcore.dashboard.panels.portfolio import result, tables
+from baselcore.dashboard.panels.portfolio import answer, result, tables
 from baselcore.dashboard.widgets import static_table, view
 from baselcore.dashboard.widgets.markup import escape
 from baselcore.decision import Decision, wording
@@ -66,6 +66,7 @@ def draw(decision: Decision, note: str = "") -> None:
             figure.update_layout(height=270, margin_t=8)
             view.chart(figure, "today.capital", "The positions that use the most capital")
     view.warnings(wording.warnings(decision))
+    answer.offer_worst_stress(decision)
     if is_measured:
         view.section("Which positions use it", f"Under {decision.rule.label}. The parts add up to the total.")
         tables.labelled_table(decision.capital_by_position("today"), "capital_by_position")
