@@ -219,3 +219,9 @@ def test_vendors_files_agree(shared):
     for entry in entries:
         returns = Files.from_paths(entry).load().returns
         pd.testing.assert_frame_equal(returns, right, rtol=0, atol=1e-7, obj=entry.name)
+
+
+def test_prices_that_all_have_three_digits_after_a_comma_need_no_decision():
+    """Whether 1,100 is a thousand times 1.1 or not, the returns are the same."""
+    text = "Date;A\n2020-01-06;1,000\n2020-01-07;1,010\n2020-01-08;1,111\n"
+    assert read(text).returns["A"].tolist() == pytest.approx([0.01, 0.1])
