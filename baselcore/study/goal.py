@@ -1,6 +1,7 @@
 """The settings that say what to optimise, and under which rule."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -33,8 +34,14 @@ def measure_names(setting: str) -> list[str]:
 
 def shared_parameters() -> list[str]:
     """The settings that give measures their parameters, in the order of their declarations."""
-    names = {"rule_alpha", *(name for measure in MEASURES.values() for name in measure.parameters())}
-    return [name for name in GoalSettings.model_fields if name in names]
+    return list(_parameters_of(tuple(MEASURES.values())))
+
+
+@lru_cache(maxsize=1)
+def _parameters_of(measures: tuple[type[Measure], ...]) -> tuple[str, ...]:
+    # `uses` asks for these hundreds of times in one redraw of the dashboard.
+    names = {"rule_alpha", *(name for measure in measures for name in measure.parameters())}
+    return tuple(name for name in GoalSettings.model_fields if name in names)
 
 
 class GoalSettings(Settings):

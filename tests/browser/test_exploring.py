@@ -48,6 +48,7 @@ def test_a_manager_clicks_a_point_of_the_frontier_and_adopts_it(visit):
 
     def click_the_highest():
         """Plotly redraws in its own time, so a point can move between being found and being clicked."""
+        tab.main.locator("h1").scroll_into_view_if_needed()  # The zoom control is below the chart.
         if boxes := list(filter(None, (spot.bounding_box() for spot in spots.all()))):
             box = min(boxes, key=lambda box: box["y"])
             tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)

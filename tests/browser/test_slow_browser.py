@@ -77,7 +77,7 @@ def test_controls_whose_code_arrives_late_show_their_settings(new_tab):
     tab.page.route(re.compile(r"/(NumberInput|Slider|Checkbox)\.[^/]*\.js"), lambda route: late.append(route))
     tab.page.goto(f"{tab.url}/?risk=cvar&alpha=0.95&c0=0.5&r0=0.0001&windows=2")
     tab.widget("rule").get_by_role("combobox").click()
-    tab.page.get_by_role("option", name="FRTB").click()
+    tab.page.get_by_role("option", name="FRTB (final rule)").click()
     tab.see(re.compile("FRTB.* capital"))
     asked = tab.page.url
     assert late and not tab.widget("c0").locator("input").count()

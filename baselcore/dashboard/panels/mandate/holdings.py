@@ -21,8 +21,8 @@ def entry() -> None:
     study = state.study()
     left, right = st.columns(2)
     with left:
-        words = {"label": "Holdings, one a line", "placeholder": "KO, 40%\nPG, 60%", "height": 226}
-        controls.setting("holdings", adopt=starting.adopt, **words)
+        label, example = "Holdings, one a line", "KO, 40%\nPG, 60%"
+        controls.setting("holdings", adopt=starting.adopt, label=label, placeholder=example, height=226)
     with right:
         controls.setting("holdings_unit")
         controls.setting("portfolio_value", step=100_000.0, format="%.0f")

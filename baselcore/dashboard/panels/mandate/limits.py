@@ -1,6 +1,7 @@
 """The controls for limits on weights."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import streamlit as st
 
@@ -17,7 +18,7 @@ from baselcore.study.book import cash_names
 
 def every_stock() -> None:
     floor = state.study().floor
-    rows = (
+    rows: tuple[dict[str, dict[str, Any]], ...] = (
         {"min_weight": {"placeholder": f"{100 * floor:g}"}, "max_weight": {"placeholder": "No limit"}},
         {
             "gross_limit": {

@@ -1,5 +1,7 @@
 """Named portfolios that are kept with the study, and compared with today's in one table and one chart."""
 
+from typing import Any
+
 import streamlit as st
 
 from baselcore.charts.decision import alternatives_chart
@@ -53,7 +55,11 @@ def keeper(decision: Decision, suggestion: str, key: str) -> None:
             st.toast(escape(f"Kept as {name}, under Alternatives."))
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        options = {"placeholder": _unused(suggestion), "label_visibility": "collapsed", "width": 300}
+        options: dict[str, Any] = {
+            "placeholder": _unused(suggestion),
+            "label_visibility": "collapsed",
+            "width": 300,
+        }
         st.text_input("Name", key=f"{key}.name", max_chars=LONGEST_NAME, **options)
         st.button("Keep as an alternative", key, on_click=keep, icon=":material/keep:")
 

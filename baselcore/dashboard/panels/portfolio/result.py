@@ -32,9 +32,10 @@ def latest() -> Decision:
         try:
             decision = st.session_state[_LAST] = solved()
         except view.Halt:
-            decision = st.session_state.get(_LAST)
-            if decision is None or decision.proposed is None or decision.market is not state.market():
+            last: Decision | None = st.session_state.get(_LAST)
+            if last is None or last.proposed is None or last.market is not state.market():
                 raise
+            decision = last
             st.caption("The dimmed result is for the earlier settings.")
             st.html(_DIMMED)
     return decision
