@@ -1,5 +1,6 @@
 """What happens at one node: it is pruned, or gives a better point, or is divided."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -42,9 +43,9 @@ class NodeSolver:
 
         With VaR both in the objective and in a cap, a core that mixes their days prunes little, since either
         budget can pay for it. So the caps' days are packed alone, then the objective's, and both together
-        only if neither has a core. The caps are branched on first, as they usually leave fewer choices.
+        only if neither has a core. The branching is on whichever has fewer exceedances to spare.
         """
-        packer, core = self.packer, None
+        packer, core, least_spare = self.packer, None, math.inf
         packer.load(node)
         for priority in [*self._sums_apart, self._every_term]:
             if core is not None and priority is self._every_term:
@@ -54,8 +55,9 @@ class NodeSolver:
                 return []
             if status == FAILED:
                 return self._retry(node)
-            if core is None and packer.cores:
-                core = packer.smallest_core()
+            budget = sum(node.budgets[at] for at, group in enumerate(node.groups) if priority[group.term] > 0)
+            if packer.cores and budget - packer.cores < least_spare:
+                core, least_spare = packer.smallest_core(), budget - packer.cores
         if core is None:
             if status != OUT_OF_CUTS:
                 return self._settle(node)

@@ -34,7 +34,7 @@ _CHAINS = 3  # runs of simulated annealing
 _THOROUGH_EFFORT = 6.0
 _WARM_START_EFFORT = 0.2
 
-_PROOF_WORK = 1.4e10  # in the kernels' unit: about four seconds on one core
+_PROOF_WORK = 1.2e10  # in the kernels' unit: about four seconds on one core
 _WORK_BEFORE_ANNEALING = 0.35  # the share of that after which the longer local search runs
 _TIME_BEFORE_ANNEALING = 0.3  # or this share of a time limit, if that comes first
 _MANY_EXCEEDANCES = 20
