@@ -22,7 +22,7 @@ from baselcore.solvers.nonconvex.var_program import VarProgram
 _PROVED = 9e-7  # a little inside the gap that a solution calls optimal
 _STEP_WORK = 1e8
 _SIDE_SHARE = 0.15  # of the work, while the main pass may still finish
-_FIRST_GAP, _FIRST_RISE, _LEAST_RISE = 0.3, 0.08, 1e-4
+_FIRST_GAP, _FIRST_RISE, _LEAST_RISE = 0.3, 0.08, 1e-3
 _RESCALE = 0.7  # tolerances are shares of the objective, so the rows are scaled again if it falls by this
 # Nodes are dealt to a fixed number of solvers, however many cores run them, so every machine gives the same
 # answer. Threads pay only on a long search whose nodes spend most of their time in the kernels.
@@ -118,12 +118,9 @@ class BranchAndBound:
         """Advance the side pass. Each is meant to take two or three times the work of the one before."""
         main, before = self._main, self.bound
         if self._side is None:
-            floor = (
-                self._scaled(self.bound) if self.bound > -math.inf else main.cutoff - _FIRST_GAP - self._rise
-            )
-            self._rise = min(
-                self._rise, max(main.cutoff - floor, _LEAST_RISE) / (1 if self._last_side_work else 3)
-            )
+            unbounded = main.cutoff - _FIRST_GAP - self._rise
+            floor = self._scaled(self.bound) if self.bound > -math.inf else unbounded
+            self._rise = min(self._rise, max((main.cutoff - floor) / 2, _LEAST_RISE))
             self._side = _Pass(min(floor + self._rise, main.cutoff), [self._root])
             self._side_deadline = max(5 * self._last_side_work, 2 * _STEP_WORK)
         side = self._side
