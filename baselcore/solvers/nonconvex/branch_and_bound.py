@@ -27,7 +27,7 @@ _RESCALE = 0.7  # tolerances are shares of the objective, so the rows are scaled
 # Nodes are dealt to a fixed number of solvers, however many cores run them, so every machine gives the same
 # answer. Threads pay only on a long search whose nodes spend most of their time in the kernels.
 _SOLVERS = 4
-_LEAST_WORK_FOR_THREADS, _LEAST_NODE_WORK_FOR_THREADS, _MOST_ENTRIES_FOR_THREADS = 5e8, 1.5e6, 4e6
+_LEAST_WORK_FOR_THREADS, _LEAST_NODE_WORK_FOR_THREADS, _MOST_ENTRIES_FOR_THREADS = 5e8, 1.5e6, 2e6
 
 
 @dataclass

@@ -71,7 +71,7 @@ def on_grid(measure, scenarios, grid):
 @pytest.mark.parametrize("seed", small.seeds(22))
 def test_no_portfolio_on_a_grid_beats_a_proof(seed):
     """Many short windows share few days, so the groups must be split many times."""
-    scenarios = small.market(seed, 3, window=16, windows=(4, 9, 15)[seed // 3 % 3 if seed % 11 != 7 else 0])
+    scenarios = small.market(seed, 3, window=16, windows=(4, 9, 13)[seed // 3 % 3 if seed % 11 != 7 else 0])
     problem = small.problem(seed, scenarios, small.MODELS[seed % len(small.MODELS)], 0.87, 0.92)
     steps = np.array([(a, b, 60 - a - b) for a in range(61) for b in range(61 - a)])
     grid = steps / 60

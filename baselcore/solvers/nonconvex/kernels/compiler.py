@@ -9,7 +9,7 @@ from baselcore.solvers.nonconvex.compilation import kernels_digest
 
 # Kernels allocate nothing, so they do without numba's reference counting, which would slow every call.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}  # which saves a part of the compile time
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}  # which shortens compiling
 
 
 def kernel(function: Callable[..., Any]) -> Any:
