@@ -4,7 +4,7 @@ import pytest
 
 from baselcore.risk import MEASURES
 from baselcore.risk.rules import DISCLAIMER
-from tests.dashboard.driving import PAPER_MODELS, model_id, open_page, run, study_of, text_of
+from tests.dashboard.driving import PAPER_MODELS, finish_jobs, model_id, open_page, run, study_of, text_of
 from tests.dashboard.test_capital_page import SMALL as LOOSE
 from tests.dashboard.test_portfolio_page import weights_of
 from tests.dashboard.test_settings import SMALL
@@ -29,12 +29,14 @@ def check_capital_page(app, solution):
 
 @pytest.mark.parametrize("model", PAPER_MODELS, ids=model_id)
 def test_the_portfolio_mandate_and_capital_pages_show_the_librarys_answer(model):
-    app = open_page(**SMALL, **model)
+    app = finish_jobs(open_page(**SMALL, **model))  # A VaR proof may go on as a job.
     solution = study_of(app).solve()
     expected = 100 * solution.weights
     assert weights_of(app).to_dict() == expected[expected.abs() > 1e-7].to_dict()
     figures = [metric.value for metric in app.metric]
-    assert len(app.get("plotly_chart")) >= 3 and "not a regulatory filing" in text_of(app)
+    assert len(app.get("plotly_chart")) == 1 and "not a regulatory filing" in text_of(app)
+    app.session_state["portfolio.tab"] = "Sectors and losses"
+    assert len(run(app).get("plotly_chart")) == 2
     assert [metric.value for metric in run(app.switch_page("pages/mandate.py")).metric] == figures
     check_capital_page(run(app.switch_page("pages/capital.py")), solution)
 
