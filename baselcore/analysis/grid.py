@@ -63,7 +63,7 @@ class Grid(Summarised):
 
     def _headline(self) -> str:
         return (
-            f"least {self.study.risk_measure.label}, {len(self.targets)} targets by {len(self.limits)} limits"
+            f"min {self.study.risk_measure.label}, {len(self.targets)} targets by {len(self.limits)} limits"
         )
 
     def _notes(self) -> tuple[str, ...]:
@@ -143,7 +143,7 @@ def grid(
     --------
     >>> import baselcore as bc
     >>> bc.grid(bc.Study(), limits=[0.3, 0.4], targets=[0.0, 0.0005], workers=1)
-    <Grid: least Variance, 2 targets by 2 limits>
+    <Grid: min Volatility, 2 targets by 2 limits>
     """
     require_study(study, "grid({})")
     if reason := why_no_grid(study):

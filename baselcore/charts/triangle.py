@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from baselcore.charts.style import BLUE, GREEN, ORANGE, PINK, colour, faded, new_figure
-from baselcore.learn.cores import Packing
+from baselcore.learn.cores import DisjointCores
 from baselcore.learn.triangle import CORNERS, LIMIT, RULE, STOCKS, Walk, in_plane, landscape, three_stocks
 from baselcore.model import Status
 from baselcore.risk import Array
@@ -56,7 +56,7 @@ def triangle_chart(walk: Walk) -> go.Figure:
     return figure.update_layout(legend={"orientation": "v", "y": 1, "yanchor": "top"}, margin_t=0)
 
 
-def cores_chart(packing: Packing) -> go.Figure:
+def cores_chart(packing: DisjointCores) -> go.Figure:
     """A triangle for each core, shaded where one of its days loses the level or more.
 
     If there are too few cores, the next triangle shows the portfolios whose VaR is below the level.

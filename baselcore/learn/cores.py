@@ -20,7 +20,7 @@ LEVELS = (0.05, 0.055, 0.06, 0.062, 0.065, 0.07)
 
 
 @dataclass(frozen=True)
-class Packing:
+class DisjointCores:
     """Cores for `level` that share no day, as rows of the returns. `needed` of them make a proof."""
 
     level: float
@@ -42,7 +42,7 @@ class Packing:
 
 
 @cache
-def pack(level: float) -> Packing:
+def pack(level: float) -> DisjointCores:
     """Find a core, set its days aside, and repeat until there are enough or no other is found."""
     losses = -three_stocks().sample.returns
     needed = Tail(RULE.alpha, averaged=False).beyond(len(losses)) + 1
@@ -50,7 +50,7 @@ def pack(level: float) -> Packing:
     while len(cores) < needed and (core := _find_core(losses, free, level)):
         cores.append(core)
         free = [day for day in free if day not in core]
-    return Packing(level, tuple(cores), needed)
+    return DisjointCores(level, tuple(cores), needed)
 
 
 def _find_core(losses: Array, free: list[int], level: float) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ import pytest
 from baselcore.benchmark import run as benchmark
 from baselcore.benchmark import targets
 from baselcore.benchmark.experiment import TimedRun
+from baselcore.benchmark.plan import TARGETS
 from baselcore.benchmark.tables import markdown, runs_table
 from tests.cli.running import run
 
@@ -58,12 +59,12 @@ def test_workers_give_the_same_answers(tmp_path):
 
 
 def test_the_other_measurements_run(tmp_path, monkeypatch):
-    monkeypatch.setattr("baselcore.benchmark.convex_spread.STOCKS", ())  # it has a test of its own
     monkeypatch.setattr(targets, "FILE_STOCKS", 3)
     monkeypatch.setattr(targets, "LONG_DAYS", 4400)
     monkeypatch.setattr(targets, "FRONTIER_POINTS", 3)
     monkeypatch.setattr(targets, "BACKTEST_YEARS", 1)
-    text = run("bench", *TINY, "--models", "none", "--out", tmp_path).stdout
+    chosen = ",".join(name for name in TARGETS if name not in ("proofs", "convex"))  # tested apart
+    text = run("bench", *TINY, "--models", "none", "--targets", chosen, "--out", tmp_path).stdout
     for expected in (
         "Warm start",
         "cvar:frtb",

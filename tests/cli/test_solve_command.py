@@ -52,6 +52,7 @@ def test_every_setting_has_a_flag():
         "source",
         "holdings_file",
         "alternatives",
+        "stock_costs",  # --cost sets it
     }
 
 

@@ -20,7 +20,7 @@ _NODE_WORK = 0.1  # what a node costs besides its solve, in the units of `Master
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class Branch:
     """`counted` marks the stocks that use up a place. `weights` and `bound` come from the parent."""
 
     lower: Array
@@ -36,9 +36,9 @@ class Tree:
     def __init__(self, subproblems: Subproblems, weights: Array, bound: float) -> None:
         self._subproblems = subproblems
         self._order = itertools.count()
-        self._open: list[tuple[float, int, Node]] = []
+        self._open: list[tuple[float, int, Branch]] = []
         self._closed_bound = math.inf
-        root = Node(subproblems.lower, subproblems.upper, np.zeros(len(weights), bool), weights, bound)
+        root = Branch(subproblems.lower, subproblems.upper, np.zeros(len(weights), bool), weights, bound)
         self._push(self._tightened(root))
 
     @property
@@ -76,7 +76,7 @@ class Tree:
                 node = child
         self._push(node)
 
-    def _solve(self, node: Node, cutoff: float) -> Node | None:
+    def _solve(self, node: Branch, cutoff: float) -> Branch | None:
         """Return the node with its own weights and bound, or None if it needs no more search."""
         subproblems, weights = self._subproblems, node.weights
         if (node.lower <= weights).all() and (weights <= node.upper).all():
@@ -96,7 +96,7 @@ class Tree:
             return None
         return replace(node, weights=result.weights, bound=bound)
 
-    def _children(self, node: Node) -> tuple[Node, ...]:
+    def _children(self, node: Branch) -> tuple[Branch, ...]:
         """Return a node's children, the likelier last. It has none if its weights are allowed."""
         subproblems, weights = self._subproblems, node.weights
         new = subproblems.is_stock & (weights != 0) & ~node.counted
@@ -114,7 +114,7 @@ class Tree:
         up = replace(node, lower=np.where(is_chosen, above, node.lower))
         return (up, down) if distances[stock] == weights[stock] - below[stock] else (down, up)
 
-    def _tightened(self, node: Node) -> Node | None:
+    def _tightened(self, node: Branch) -> Branch | None:
         """Count the stocks that must be held, and exclude the rest if no place is left. None if empty."""
         subproblems = self._subproblems
         counted = node.counted | subproblems.required(node.lower, node.upper)
@@ -122,6 +122,6 @@ class Tree:
         node = replace(node, lower=node.lower * allowed, upper=node.upper * allowed, counted=counted)
         return node if subproblems.can_be_invested(node.lower, node.upper, counted) else None
 
-    def _push(self, node: Node | None) -> None:
+    def _push(self, node: Branch | None) -> None:
         if node is not None:
             heapq.heappush(self._open, (node.bound, -next(self._order), node))

@@ -15,7 +15,7 @@ from baselcore.risk.scenarios import WINDOW_COUNT
 
 
 @dataclass(frozen=True)
-class Control:
+class LessonControl:
     """A slider over `options`, which `show` turns into text."""
 
     label: str
@@ -34,7 +34,7 @@ class Lesson:
     tab: str
     title: str
     text: str
-    control: Control
+    control: LessonControl
     picture: Callable[[Any], tuple[str, go.Figure]]
     alt: str
     question: str
@@ -90,7 +90,7 @@ LESSONS = {
         r"\frac{\sum_i (x_i - \mathrm{VaR})_+}{(1 - \alpha)\, n}$"
         f"\n\nTwo made-up stocks each lose {lessons.CRASH:.0%} on {lessons.CRASH_DAYS} days in "
         f"{lessons.DAYS:,}, never on the same day. The picture shows every mix of the two.",
-        Control("Confidence level (α)", (0.95, 0.98, 0.985, 0.99, 0.995), 0.99, _percent),
+        LessonControl("Confidence level (α)", (0.95, 0.98, 0.985, 0.99, 0.995), 0.99, _percent),
         _mixes,
         "VaR and CVaR of each mix of two stocks",
         "At 99%, why does half of each stock have more VaR than either alone?",
@@ -106,7 +106,7 @@ LESSONS = {
         r"$\displaystyle \max\left(\mathrm{VaR}_1,\ \frac{3}{m} \sum_{s=1}^m \mathrm{VaR}_s\right)$"
         "\n\n*Stressed* windows stay in 2007 to 2009, and give a second part by the same formula. The "
         "portfolio is equal weights in the 20 sample stocks.",
-        Control("As of the end of", range(2009, 2023), 2019),
+        LessonControl("As of the end of", range(2009, 2023), 2019),
         _windows,
         "Daily losses, with a normal and a stressed window shaded",
         "Move from 2019 to 2020. Which part jumps, and why is that a problem?",
@@ -122,7 +122,7 @@ LESSONS = {
         "downhill, and stop at the optimum.\n\n"
         "VaR lets any 2 days exceed the limit. Each choice of them gives a convex region, and the VaR region "
         "is their **union**.",
-        Control("Limit on VaR", (0.065, 0.0675, 0.07, 0.0725, 0.075, 0.08), 0.0675, _percent),
+        LessonControl("Limit on VaR", (0.065, 0.0675, 0.07, 0.0725, 0.075, 0.08), 0.0675, _percent),
         _regions,
         "The portfolios of three stocks within a limit on VaR, and within one on CVaR",
         "Two portfolios each meet the VaR limit. How can a mix of them break it?",
@@ -139,7 +139,7 @@ LESSONS = {
         "2. $y$: the losses $-Ru - \\pi / \\sigma$, shrunk to lower the variance.\n"
         "3. $u$: the weights whose losses best fit $x + \\lambda / \\sigma$ and $y + \\pi / \\sigma$.\n"
         "4. $\\lambda, \\pi$: add each copy's gap from $-Ru$, times $\\beta\\sigma$.",
-        Control("Update (use the arrow keys)", range(4 * updates.SETTINGS.max_iterations + 1), 1),
+        LessonControl("Update (use the arrow keys)", range(4 * updates.SETTINGS.max_iterations + 1), 1),
         _updates,
         "The losses on the worst days, their two copies, the multipliers and the weights",
         "x always meets the limit. Does the portfolio u?",
@@ -154,7 +154,7 @@ LESSONS = {
         f"$\\beta = {triangle.BETA}$).\n\n"
         "The green portfolios meet the capital limit, and the rings join portfolios of equal variance. The "
         "star is the answer of the full solver, which follows the ADM with an **exact phase**.",
-        Control("Start with everything in", triangle.STOCKS, "HD"),
+        LessonControl("Start with everything in", triangle.STOCKS, "HD"),
         _path,
         "The ADM's path in the triangle of weights",
         "Start from AAPL. Why does the ADM not reach the star?",
@@ -171,7 +171,7 @@ LESSONS = {
         "colour marks the portfolios that do so on one day, so a core's colours cover its whole triangle. A "
         "small linear program finds it.\n\n"
         "With too few cores the solver **branches**: it tries each day of one core as an ignored day.",
-        Control("Claim: no portfolio has a VaR below", cores.LEVELS, 0.06, _percent),
+        LessonControl("Claim: no portfolio has a VaR below", cores.LEVELS, 0.06, _percent),
         _proof,
         "A triangle of portfolios for each core, covered by the core's days",
         "Why are three cores a proof, and why must they share no day?",
@@ -186,7 +186,7 @@ LESSONS = {
         "The solver chooses from the 20 sample stocks twice, on one year's returns: once for the least "
         f"{_percent(lessons.TAIL_LEVEL)} VaR, and once for the least CVaR. Both portfolios are measured on "
         "that year (**in sample**), and then on the next (**out of sample**).",
-        Control("Year that the portfolios are chosen from", lessons.TUNING_YEARS, 2017),
+        LessonControl("Year that the portfolios are chosen from", lessons.TUNING_YEARS, 2017),
         _tails,
         "The worst days of the two portfolios, in and out of sample",
         "In sample, the min VaR portfolio has less VaR. Is it safer?",
