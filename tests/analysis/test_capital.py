@@ -111,7 +111,8 @@ def test_charts_of_many_stocks_stay_short_and_still_sum_to_the_total():
     capital = explain(scenarios, dict.fromkeys(scenarios.tickers, 1 / 60), Basel25())
     bars = contributions_chart(capital).data[0]
     assert (len(bars.y), bars.y[-1]) == (13, "Other (48)")
-    assert sum(bars.x) == pytest.approx(100 * capital.total)
+    rest = float(bars.text[-1].removesuffix("% in all"))  # given as text, with no bar
+    assert sum(bars.x) + rest == pytest.approx(100 * capital.total, abs=0.005)
     *parts, limit = usage_chart(capital, 0.3).data
     assert (sum(part.x[0] for part in parts), limit.x[0]) == pytest.approx((100 * capital.total, 30))
     assert days_chart(capital).layout.yaxis.categoryarray[0] == str(capital.days.index[0].date())
