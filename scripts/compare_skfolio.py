@@ -28,6 +28,7 @@ IN_SKFOLIO = """
 import json, sys, time
 import numpy as np
 from skfolio import RiskMeasure
+from skfolio.exceptions import ConvexOptimizationError
 from skfolio.optimization import MeanRisk, ObjectiveFunction
 
 returns, settings = np.load(sys.argv[1]), json.loads(sys.argv[2])
@@ -35,9 +36,12 @@ settings["risk_measure"] = RiskMeasure[settings["risk_measure"]]
 settings["objective_function"] = ObjectiveFunction[settings.get("objective_function", "MINIMIZE_RISK")]
 runs = []
 for solver in ("CLARABEL", "HIGHS") if settings["risk_measure"] is RiskMeasure.CVAR else ("CLARABEL",):
-    for _ in range(3):
+    for _ in range(2):
         start = time.perf_counter()
-        weights = MeanRisk(solver=solver, cvar_beta=0.99, **settings).fit(returns).weights_
+        try:
+            weights = MeanRisk(solver=solver, cvar_beta=0.99, **settings).fit(returns).weights_
+        except ConvexOptimizationError:
+            break
         runs.append((time.perf_counter() - start, solver, weights.tolist()))
 print(json.dumps(min(runs)))
 """

@@ -16,6 +16,7 @@ _FEASIBILITY = 1e-10  # well inside the 1e-7 by which a limit may be missed, and
 # The most variables for which DAQP, which is dense, was quicker than the sparse libraries on master problems.
 _SMALL_LINEAR = 70
 _SMALL_QUADRATIC = 700
+_DAQP_STEPS = 6  # for each row and variable. It usually needs about two, and can stall for seconds.
 _DAQP_INFINITY = 1e30
 _DAQP_EQUALITY = 5
 _DAQP_CYCLING = -2
@@ -51,10 +52,13 @@ def by_active_set(program: QuadraticProgram, seconds: float = np.inf) -> PrimalD
     """Solve with DAQP, which is the quickest on a small program but may give up on a degenerate one."""
     limit = 0.0 if np.isinf(seconds) else max(seconds, 1e-6)
     arguments = daqp_arguments(program)
-    solve = partial(daqp.solve, *arguments, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit)
+    steps = 200 + _DAQP_STEPS * sum(program.rows.shape)
+    solve = partial(
+        daqp.solve, *arguments, iter_limit=steps, primal_tol=_FEASIBILITY, eta_prox=1e-11, time_limit=limit
+    )
     x, _, flag, info = solve()
-    if flag == _DAQP_CYCLING:
-        x, _, flag, info = solve(eps_prox=1e-3)  # stronger proximal steps have the same solution
+    if flag == _DAQP_CYCLING:  # stronger proximal steps often end the cycle
+        x, _, flag, info = solve(eps_prox=1e-3)
     return PrimalDual(x, info["lam"][len(x) :]) if flag > 0 else None
 
 

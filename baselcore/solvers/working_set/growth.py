@@ -14,6 +14,7 @@ _DENSE_GROWTH = 5  # how many times its size joins a working set that is nearly 
 _NEARLY_BINDING = 0.02  # a cap with more room than this share at the start gets no rows until it is broken
 _FIRST_BAND = 0.1  # days whose loss is within this share of the quantile start in the working set
 _LATER_BAND = 0.05  # days within this share join it along with a violated day
+HEAVY_SHORTING = 2.0  # the gross exposure beyond which most days and stocks are expected to matter
 _WIDE_STOCKS, _WIDE_GROWTH = 60, 2  # `widen` holds this many stocks, plus this many times those in use
 
 
@@ -55,15 +56,19 @@ class WorkingSet:
     def widen(self, point: Candidate) -> None:
         """Add many segments and days at once, so that few rounds of the interior-point method are needed."""
         region = self._form.region
-        in_use = len(np.unique(region.stock[region.amounts_of(point.weights) > 0]))
+        amounts = region.amounts_of(point.weights)
+        in_use = len(np.unique(region.stock[amounts > 0]))
         by_stock = np.full(len(region.origin), np.inf)
         costs = np.zeros(len(self.chosen)) if point.reduced_costs is None else point.reduced_costs
         np.minimum.at(by_stock, region.stock, np.where(self.chosen, -np.inf, costs))
         stocks = np.argsort(by_stock, kind="stable")[: _WIDE_STOCKS + _WIDE_GROWTH * in_use]
         self.chosen |= np.isin(region.stock, stocks)
-        # With short sales, about one day ties at the optimum for each stock in use.
+        # About one day ties at the optimum for each stock that is not at a bound. With heavy short selling,
+        # nearly every stock will be one.
+        between = int(np.count_nonzero((amounts > 1e-9) & (amounts < region.length - 1e-9)))
+        tied = in_use if region.max_exposure > HEAVY_SHORTING else between * (region.max_exposure > 1)
         for tail, losses in zip(self.tails, point.losses, strict=True):
-            tail.add_many(losses, _WIDE_GROWTH * in_use if region.max_exposure > 1 else 0)
+            tail.add_many(losses, _WIDE_GROWTH * int(tied))
 
     def _add_cheapest(self, reduced_costs: Array, count: int) -> None:
         others = np.flatnonzero(~self.chosen)

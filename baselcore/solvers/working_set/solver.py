@@ -24,7 +24,7 @@ from baselcore.solvers.control import Control
 from baselcore.solvers.standard_form import StandardForm
 from baselcore.solvers.working_set.candidate import Candidate
 from baselcore.solvers.working_set.cutting_planes import CutBlock, CuttingPlanes
-from baselcore.solvers.working_set.growth import WorkingSet
+from baselcore.solvers.working_set.growth import HEAVY_SHORTING, WorkingSet
 from baselcore.solvers.working_set.master import Duals, MasterProblem
 
 # These two are shares of the objective. They lie between the libraries' accuracy, 1e-10, and the 1e-6 that
@@ -38,7 +38,7 @@ _MAX_NEWTON_STEPS = 3  # further steps once no cut is violated; each doubles the
 # Beyond any of these sizes of master problem, the interior-point method was quicker than the libraries.
 _LARGE_SEGMENTS, _LARGE_LOSS_ROWS, _LARGE_PRODUCT = 400, 400, 20_000
 _LARGE_UNDER_SMOOTH_CAP = 150  # segments: it then needs one solve where the libraries need about ten
-_WIDE = 1.5  # with this many segments for each loss row, the simplex method is quicker on a long-only LP
+_WIDE = 1.5  # with this many segments for each loss row, the simplex method is quicker on an LP with few ties
 _REPORT_EVERY = 25  # a local search solves thousands of programs, and reports after this many
 
 
@@ -168,7 +168,7 @@ class WorkingSetSolver:
     def _is_large(self, segments: int, loss_rows: int) -> bool:
         """Return whether the interior-point method is likely to be quicker than the libraries."""
         is_linear = not self._cuts and all(isinstance(risk, Charge) for risk in self.form.risks)
-        if is_linear and self.form.region.max_exposure == 1 and segments > _WIDE * loss_rows:
+        if is_linear and self.form.region.max_exposure <= HEAVY_SHORTING and segments > _WIDE * loss_rows:
             return False
         return (
             segments > _LARGE_SEGMENTS
