@@ -19,10 +19,12 @@ Relinearise = Callable[[PrimalDual], ScenarioProgram]
 
 _TOLERANCE = 2e-10  # on the error, for an objective of the order of one
 _AT_BOUND = 1e-9  # a variable this near to a bound is moved on to it
-_NEAR = 1e-4  # below this error, steps that make no progress are blamed on rounding or on a kink
-_USABLE = 1e-5  # if rounding stops progress, the best point is returned if its error is below this
+# Below this error, steps that make no progress are blamed on rounding or on a kink. The best feasible point
+# is then returned: its duals may prove less, but they cannot prove anything false.
+_NEAR = 1e-4
 _MAX_STEPS = 240  # most programs take 20 to 40, and those with tens of thousands of rows up to 100
 _STALLED_STEPS = 3
+_REFINEMENTS = 4  # rounds of iterative refinement in each of the last steps
 # The error, within these limits, is added to Θ. Too little makes the Newton system lose its accuracy when
 # variables are far from both of their bounds, and too much slows the last steps.
 _PROXIMAL = 1e-10, 1e-7
@@ -39,7 +41,8 @@ class _Iterate:
     The first row is an equality. Its slack stays at one and is never used, and its dual has either sign.
     """
 
-    def __init__(self, program: ScenarioProgram) -> None:
+    def __init__(self, program: ScenarioProgram, regularisation: float) -> None:
+        self._regularisation = regularisation
         self.program, self._system = program, NewtonSystem(program)
         size = len(program.cost)
         # An excess never reaches its upper bound, so that bound is left out.
@@ -94,23 +97,24 @@ class _Iterate:
         """Take one predictor-corrector step."""
         general, self._weights = len(self.program.ends), self.duals / self.slacks
         on_rows, on_lower, on_upper = np.split(self._weights, self._splits)
-        on_variables = on_lower + np.clip(error, *_PROXIMAL)
+        on_variables = on_lower + self._regularisation * np.clip(error, *_PROXIMAL)
         on_variables[self._capped] += on_upper
         self._system.factorise(on_variables, on_rows[general:], np.append(0.0, 1 / on_rows[1:general]))
 
-        _, slacks, duals = self._direction(self.slacks * self.duals, refine=False)
+        _, slacks, duals = self._direction(self.slacks * self.duals, 0)
         primal, dual = self._step_lengths(slacks, duals, 1.0)
         predicted = (self.slacks + primal * slacks)[1:] @ (self.duals + dual * duals)[1:]
+        refinements = _REFINEMENTS if error < _NEAR else int(error < 1)
         target_gap = min(_MAX_CENTRING, (predicted / self._gap) ** 3) * self._gap
         centre = target_gap * self._barrier / self._barrier[1:].sum()
         # Under a cap with little room, the exact central path needs a huge dual and then many short steps.
-        self._primal[1:general] -= min(_MAX_RELAXATION, target_gap)
-        z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, error < 1)
+        self._primal[1:general] -= min(_MAX_RELAXATION, target_gap) * (target_gap > _NEAR)
+        z, slacks, duals = self._direction(self.slacks * self.duals + slacks * duals - centre, refinements)
         primal, dual = self._step_lengths(slacks, duals, _TO_BOUNDARY)
         self.z, self.slacks = self.z + primal * z, self.slacks + primal * slacks
         self.duals = self.duals + dual * duals
 
-    def _direction(self, products: Array, refine: bool) -> tuple[Array, Array, Array]:
+    def _direction(self, products: Array, refinements: int) -> tuple[Array, Array, Array]:
         """Return the step in z, s and y that removes the residuals, with y ds + s dy = -products."""
         general, shortfall = (
             len(self.program.ends),
@@ -119,7 +123,7 @@ class _Iterate:
         duals = self._weights * shortfall
         duals[:general] = 0.0
         z, moved = np.zeros(len(self.z)), np.zeros(len(duals))
-        for _ in range(1 + refine):
+        for _ in range(1 + refinements):
             rows_left = (moved + shortfall)[:general] - np.append(
                 0.0, duals[1:general] / self._weights[1:general]
             )
@@ -146,23 +150,32 @@ class _Iterate:
 
 
 def solve_by_interior_point(
-    program: ScenarioProgram, stop: Callable[[], object], relinearise: Relinearise | None = None
+    program: ScenarioProgram,
+    stop: Callable[[], object],
+    relinearise: Relinearise | None = None,
+    patient: bool = False,
 ) -> PrimalDual | None:
     """Return the solution, or None if the method fails or `stop` returns a true value between steps.
 
     `relinearise` makes it a method for nonlinear convex programs (Boyd and Vandenberghe, 2004, section 11.7).
     It is given each iterate, and returns the program with its general rows, cost and Hessian taken there.
+    A `patient` run is for a second attempt: it uses less regularisation, and waits longer for progress.
     """
-    iterate, best, least, stalled = _Iterate(program), None, _NEAR, 0
+    iterate, best, least, stalled = _Iterate(program, 0.01 if patient else 1.0), None, _NEAR, 0
     for _ in range(_MAX_STEPS if relinearise is None else _MAX_STEPS // 3):
         if relinearise is not None:
             iterate.replace_program(relinearise(PrimalDual(iterate.z, iterate.duals)))
         if (error := iterate.error()) < least:
             stalled = 0 if error < 0.9 * least else stalled + 1
-            best, least = iterate.answer() if error < _USABLE and iterate.feasible else best, error
+            best, least = iterate.answer() if iterate.feasible else best, error
         else:
             stalled += least < _NEAR
-        if least < _TOLERANCE or stalled >= _STALLED_STEPS or not np.isfinite(error) or stop():
+        if (
+            least < _TOLERANCE
+            or stalled >= _STALLED_STEPS * (1 + 3 * patient)
+            or not np.isfinite(error)
+            or stop()
+        ):
             break
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):

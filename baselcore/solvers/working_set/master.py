@@ -184,15 +184,17 @@ class MasterProblem:
     ) -> tuple[Array, Duals] | None:
         """Return the segments' amounts and the duals, or None if the run was stopped or every method failed.
 
-        A `large` problem goes to the interior-point method first. The first `skip` methods are left out.
-        `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the objective,
-        which steers the step and has no part in the bound.
+        A `large` problem first gets two attempts by the interior-point method. The first `skip` attempts are
+        left out. `curvature` is a Hessian H among `stocks`. It adds (u - centre)'H(u - centre)/2 to the
+        objective, which steers the step and has no part in the bound.
         """
         program = self._quadratic(curvature, centre)
-        answer = solve_by_interior_point(program, lambda: control.stopped) if large and not skip else None
+        answer = None
+        for attempt in range(skip, 2 * large):
+            answer = answer or solve_by_interior_point(program, lambda: control.stopped, patient=attempt > 0)
         cells = (len(program.ends) + len(program.day)) * len(program.cost)
         if answer is None and not control.stopped and not (large and cells > _MAX_DENSE_CELLS[skip > 0]):
-            answer = solve_program(program.dense(), control.remaining, max(skip - large, 0))
+            answer = solve_program(program.dense(), control.remaining, max(skip - 2 * large, 0))
         return answer and (answer.x[: len(self._segments)], self._duals(answer))
 
     def solve_nonlinear(self, control: Control, tangents: Tangents) -> tuple[Array, Duals] | None:
